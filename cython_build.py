@@ -1,0 +1,162 @@
+"""Derive Cython's declarations (.pxd) from the type annotations of the modules whose first line is `# compiled`.
+
+Calls between modules run at C speed only through a .pxd. Deriving it keeps each type in one place, where mypy
+checks it, and leaves the sources plain Python:
+
+- `int` is a 64-bit integer that raises on overflow; `object` holds a larger one.
+- A class is final. Its attributes are its class-level annotations, and a default may only be 0, False or None.
+- A function is a C function unless it is decorated, special or variadic, or has a closure or a `yield`.
+- An integer constant is a C variable where it is imported, or where it is defined if its name starts with `_`.
+- A name imported under `TYPE_CHECKING` is an ordinary object, which is how to break a cycle.
+- A module with a .pxd of its own (`raw`) is not compiled: the inline C functions there stand in for it.
+"""
+
+import ast
+import functools
+import hashlib
+from pathlib import Path
+
+ROOT = Path(__file__).parent
+PACKAGES = ("engine", "gateway", "marketdata", "bench")
+SCALARS = {"int": "long long", "bool": "bint", "float": "double"}
+BUILTINS = {"bytes", "bytearray", "str", "list", "dict", "tuple", "set"}
+CLOSURES = (ast.Lambda, ast.GeneratorExp, ast.Yield, ast.YieldFrom, ast.FunctionDef, ast.AsyncFunctionDef)
+
+
+def _files(pattern: str) -> list[Path]:
+    return sorted(path.relative_to(ROOT) for package in PACKAGES for path in (ROOT / package).rglob(pattern))
+
+
+@functools.cache
+def sources() -> list[Path]:
+    return [path for path in _files("*.py") if (ROOT / path).read_bytes().startswith(b"# compiled")]
+
+
+def digests() -> dict[str, str]:
+    """What a build was made from, so that a stale one is never loaded."""
+    paths = [*sources(), *_files("*.pxd")]
+    return {path.as_posix(): hashlib.sha256((ROOT / path).read_bytes()).hexdigest() for path in paths}
+
+
+def module_name(path: Path) -> str:
+    return ".".join(path.with_suffix("").parts)
+
+
+@functools.cache
+def _parse(path: Path) -> list[ast.stmt]:
+    return ast.parse((ROOT / path).read_bytes()).body if (ROOT / path).exists() else []
+
+
+def _is_integer(node: ast.expr | None) -> bool:
+    if isinstance(node, ast.BinOp):
+        return _is_integer(node.left) or _is_integer(node.right)
+    if isinstance(node, ast.UnaryOp):
+        return _is_integer(node.operand)
+    return isinstance(node, ast.Constant) and type(node.value) is int
+
+
+def _constants(path: Path) -> list[str]:
+    assignments = [node for node in _parse(path) if isinstance(node, ast.Assign) and _is_integer(node.value)]
+    return [node.targets[0].id for node in assignments if isinstance(node.targets[0], ast.Name)]
+
+
+def _classes(path: Path) -> list[ast.ClassDef]:
+    return [node for node in _parse(path) if isinstance(node, ast.ClassDef) and not node.bases + node.decorator_list]
+
+
+def _functions(body: list[ast.stmt]) -> list[ast.FunctionDef]:
+    return [
+        node
+        for node in body
+        if isinstance(node, ast.FunctionDef)
+        and not (node.decorator_list or node.name.startswith("__"))
+        and not (node.args.vararg or node.args.kwarg or node.args.kwonlyargs)
+        and not any(isinstance(inner, CLOSURES) for line in node.body for inner in ast.walk(line))
+    ]
+
+
+class Module:
+    """One compiled module: its source less what the .pxd takes over, and the .pxd."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.lines = (ROOT / path).read_text("utf-8").splitlines()
+        self.types = {node.name for node in _classes(path)}
+        self.declarations = ["cimport cython"]
+        for node in _parse(path):
+            if isinstance(node, ast.ImportFrom) and node.module:
+                self._declare_import(node, Path(*node.module.split(".")).with_suffix(".py"))
+        self.declarations += [f"cdef long long {name}" for name in _constants(path) if name.startswith("_")]
+        for cls in _classes(path):
+            self._declare_class(cls)
+        for function in _functions(_parse(path)):
+            self._declare_function(function, "")
+
+    def _rewrite(self, node: ast.stmt, text: str) -> None:
+        """Line numbers stay as they are, so tracebacks point into the real source."""
+        count = (node.end_lineno or node.lineno) - node.lineno + 1
+        self.lines[node.lineno - 1 : node.end_lineno] = [" " * node.col_offset + text] + [""] * (count - 1)
+
+    def _declare_import(self, node: ast.ImportFrom, origin: Path) -> None:
+        native: set[str] = set()
+        if origin in sources() or (ROOT / origin.with_suffix(".pxd")).exists():
+            classes = {cls.name for cls in _classes(origin)}
+            native = classes | {function.name for function in _functions(_parse(origin))}
+            self.types |= classes & {alias.name for alias in node.names}
+        for alias in node.names:
+            if alias.name in native:
+                self.declarations.append(f"from {node.module} cimport {ast.unparse(alias)}")
+            elif alias.name in _constants(origin):
+                self.declarations.append(f"cdef long long {alias.asname or alias.name}")
+        rest = ", ".join(ast.unparse(alias) for alias in node.names if alias.name not in native)
+        self._rewrite(node, f"from {node.module} import {rest}" if rest else "")
+
+    def _declare_class(self, cls: ast.ClassDef) -> None:
+        self.declarations += ["@cython.final", f"cdef class {cls.name}:", "    pass"]
+        for node in cls.body:
+            if isinstance(node, ast.AnnAssign):
+                if node.value and ast.unparse(node.value) not in ("0", "False", "None"):
+                    raise SyntaxError(f"{self.path}:{node.lineno}: set this default in __init__")
+                self.declarations.append(f"    cdef public {self._type(node.annotation)} {ast.unparse(node.target)}")
+                self._rewrite(node, "pass")
+        for method in _functions(cls.body):
+            self._declare_function(method, "    ")
+
+    def _declare_function(self, function: ast.FunctionDef, indent: str) -> None:
+        annotated = {
+            node.target.id: self._type(node.annotation).replace("long long", "cython.longlong")
+            for node in ast.walk(function)
+            if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name)
+        }
+        if annotated:
+            pairs = ", ".join(f"{name}={kind}" for name, kind in annotated.items())
+            self.declarations.append(f"{indent}@cython.locals({pairs})")
+        required = len(function.args.args) - len(function.args.defaults)
+        arguments = ", ".join(
+            (f"{self._type(arg.annotation)} {arg.arg}" if arg.annotation else arg.arg) + "=*" * (index >= required)
+            for index, arg in enumerate(function.args.args)
+        )
+        keyword = "cdef" if function.name.startswith("_") else "cpdef"
+        self.declarations.append(f"{indent}{keyword} {self._type(function.returns)} {function.name}({arguments})")
+
+    def _type(self, annotation: ast.expr | None) -> str:
+        text = ast.unparse(annotation).strip("'") if annotation else ""
+        name = text.removesuffix(" | None").partition("[")[0]
+        if " | " in text.removesuffix(" | None").rpartition("]")[2]:
+            return "object"
+        return SCALARS.get(text) or (name if name in BUILTINS or name in self.types else "object")
+
+
+def prepare(folder: Path) -> None:
+    """Write what Cython compiles under `folder`. An unchanged file keeps its time, so it is not compiled again."""
+    texts = {path: "" for path in _files("__init__.py")}
+    texts |= {path: (ROOT / path).read_text("utf-8") for path in _files("*.pxd")}
+    for path in sources():
+        module = Module(path)
+        texts[path] = "\n".join(module.lines) + "\n"
+        texts[path.with_suffix(".pxd")] = "\n".join(module.declarations) + "\n"
+    for path, text in texts.items():
+        target = folder / path
+        if not target.exists() or target.read_text("utf-8") != text:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_text(text, "utf-8")

@@ -1,0 +1,1 @@
+"""What follows trading: day end, settlement, registry and the central counterparty."""

@@ -1,0 +1,1 @@
+"""Cash, holdings, holds and fees."""

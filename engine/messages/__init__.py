@@ -1,0 +1,1 @@
+"""Commands, events, refusals, units and their wire form."""

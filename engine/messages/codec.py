@@ -1,0 +1,79 @@
+"""Any command or event to and from its wire form. The hot path reads and writes the same bytes without objects."""
+
+from collections.abc import Container, Iterator
+from typing import Any, TypeVar
+
+import msgpack
+
+import engine.messages.vocabulary  # noqa: F401 - declares the names that records carry
+from engine.messages.codes import DELIVERY, NAMED
+from engine.messages.schema import Command, Event, Message
+from engine.messages.units import to_bytes, to_text
+from engine.messages.wire import Reader, Writer
+
+M = TypeVar("M", bound=Message)
+
+_COMMANDS = {cls.CODE: cls for cls in Command.ALL.values() if cls.CODE}
+_EVENTS = {cls.CODE: cls for cls in Event.ALL.values() if cls.CODE}
+
+
+def pack(value: Any) -> bytes:
+    packed: bytes = msgpack.packb(value, unicode_errors="surrogateescape")
+    return packed
+
+
+def unpack(data: bytes) -> Any:
+    return msgpack.unpackb(data, unicode_errors="surrogateescape", strict_map_key=False)
+
+
+def _write_keys(out: Writer, message: Message, keys: list[str]) -> None:
+    if message.CODE == NAMED:
+        # Defaults are written too: a later release may change one, and history must not change with it.
+        out.text(pack([message.NAME, {name: getattr(message, name) for name in keys}]))
+    else:
+        for name in keys:
+            value = getattr(message, name)
+            out.text(to_bytes(value)) if isinstance(value, str) else out.number(value)
+    out.finish()
+
+
+def _read_keys(reader: Reader, named: dict[str, type[M]], coded: dict[int, type[M]], **values: Any) -> M:
+    if reader.kind == NAMED:
+        name, keys = unpack(reader.text())
+        return named[name](**values, **keys)
+    cls = coded[reader.kind]
+    for name, key in cls.KEYS.items():
+        if name not in values:
+            values[name] = to_text(reader.text()) if key.is_text else reader.number()
+    return cls(**values)
+
+
+def write_command(out: Writer, command: Command, session: int = 0, seq: int = 0) -> None:
+    out.begin(command.CODE)
+    out.number(session)
+    out.number(seq)
+    _write_keys(out, command, [*command.KEYS])
+
+
+def read_command(reader: Reader) -> Command:
+    """The reader stands after the record's session and seq."""
+    return _read_keys(reader, Command.ALL, _COMMANDS)
+
+
+def write_event(out: Writer, event: Event, time: int) -> None:
+    out.begin(event.CODE)
+    out.number(time)
+    _write_keys(out, event, [*event.KEYS][1:])
+
+
+def read_event(reader: Reader) -> Event:
+    """The reader has just moved to the record."""
+    return _read_keys(reader, Event.ALL, _EVENTS, time=reader.number())
+
+
+def read_events(data: bytes, kinds: Container[int] = range(DELIVERY)) -> Iterator[Event]:
+    """The events in a run of records, less the internal ones."""
+    reader = Reader(data)
+    while reader.advance():
+        if reader.kind in kinds and not (event := read_event(reader)).INTERNAL:
+            yield event

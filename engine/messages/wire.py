@@ -1,0 +1,123 @@
+# compiled
+"""Records on the wire: a 4-byte size, then a kind and fields. A number is LEB128; a text is a number and bytes."""
+
+from engine.messages.raw import copy_bytes, slice_buffer, slice_bytes
+
+_LONGEST_NUMBER = 10
+_FIRST_CAPACITY = 1 << 16
+_KEPT_CAPACITY = 1 << 22
+
+
+class Writer:
+    """Appends records to one growing buffer."""
+
+    data: bytearray
+    size: int = 0
+    start: int = 0  # Of the latest record.
+
+    def __init__(self) -> None:
+        self.data = bytearray(_FIRST_CAPACITY)
+
+    def begin(self, kind: int) -> None:
+        self.start = self.size
+        self.size += 4
+        self.number(kind)
+
+    def number(self, value: int) -> None:
+        """Never negative: a message with a signed field is packed as named keys instead."""
+        data, at = self.data, self.size
+        if at + _LONGEST_NUMBER > len(data):
+            self._grow(_LONGEST_NUMBER)
+        while value > 127:
+            data[at] = value & 127 | 128
+            value >>= 7
+            at += 1
+        data[at] = value
+        self.size = at + 1
+
+    def text(self, value: bytes) -> None:
+        self.span(value, 0, len(value))
+
+    def span(self, source: bytes, start: int, end: int) -> None:
+        """A text that is part of a larger buffer."""
+        self.number(end - start)
+        if self.size + end - start > len(self.data):
+            self._grow(end - start)
+        copy_bytes(self.data, self.size, source, start, end)
+        self.size += end - start
+
+    def finish(self) -> None:
+        data, at = self.data, self.start
+        size = self.size - at
+        data[at] = size & 255
+        data[at + 1] = size >> 8 & 255
+        data[at + 2] = size >> 16 & 255
+        data[at + 3] = size >> 24
+
+    def take(self) -> bytes:
+        taken = slice_buffer(self.data, 0, self.size)
+        self.size = 0
+        if len(self.data) > _KEPT_CAPACITY:
+            self.data = bytearray(_FIRST_CAPACITY)
+        return taken
+
+    def _grow(self, needed: int) -> None:
+        self.data.extend(bytes(len(self.data) + needed))
+
+
+class Reader:
+    """Walks the records of a buffer. Fields are read in the order they were written."""
+
+    data: bytes
+    kind: int = 0
+    start: int = 0  # Of the current record.
+    end: int = 0
+    at: int = 0
+
+    def __init__(self, data: bytes = b"") -> None:
+        self.data = data
+
+    def load(self, data: bytes) -> None:
+        self.data = data
+        self.end = 0
+
+    def advance(self) -> bool:
+        """Move to the next record. False if no whole one is left; `end` is then where the rest begins."""
+        return self.seek(self.end)
+
+    def seek(self, start: int) -> bool:
+        data = self.data
+        if start + 4 >= len(data):
+            return False
+        size: int = data[start + 3]
+        size = size << 24 | data[start + 2] << 16 | data[start + 1] << 8 | data[start]
+        if size <= 4 or start + size > len(data):
+            return False
+        self.start = start
+        self.end = start + size
+        self.at = start + 4
+        self.kind = self.number()
+        return True
+
+    def number(self) -> int:
+        data, at = self.data, self.at
+        byte: int = data[at]
+        value: int = byte & 127
+        shift: int = 0
+        while byte > 127:
+            at += 1
+            shift += 7
+            byte = data[at]
+            value |= (byte & 127) << shift
+        self.at = at + 1
+        return value
+
+    def text(self) -> bytes:
+        start = self.span()
+        return slice_bytes(self.data, start, self.at)
+
+    def span(self) -> int:
+        """Step over a text without copying it: it lies from the index returned up to `at`."""
+        size = self.number()
+        self.at += size
+        return self.at - size

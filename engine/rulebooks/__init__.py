@@ -1,0 +1,1 @@
+"""The venues' presets and the trading calendar."""

@@ -1,0 +1,1 @@
+"""The journal, snapshots and the event log on disk."""

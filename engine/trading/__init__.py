@@ -1,0 +1,1 @@
+"""The market and its trading mechanisms, one to a module."""

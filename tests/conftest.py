@@ -1,0 +1,28 @@
+"""Before anything is imported, bring the compiled hot path up to date with its sources."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+
+import cython_build
+
+
+def pytest_configure(config):
+    if hasattr(config, "workerinput") or os.environ.get("TANEX_INTERPRETED", "") not in ("", "0"):
+        return
+    stamp = cython_build.ROOT / "engine/compiled.json"
+    compiler = os.environ.get("CC") or sysconfig.get_config_var("CC")
+    if shutil.which(compiler.split()[0]) and not (
+        stamp.exists() and json.loads(stamp.read_text()) == cython_build.digests()
+    ):
+        subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=cython_build.ROOT, check=True)
+        assert stamp.exists(), "the hot path did not compile"
+
+
+def pytest_report_header():
+    from engine.compiled import COMPILED
+
+    return f"tanex: {'compiled' if COMPILED else 'interpreted'}"
