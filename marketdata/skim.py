@@ -1,0 +1,138 @@
+# compiled
+"""One pass over the event log: count the orders, frame the tape as MQTT packets, and pick out the named events."""
+
+import orjson
+
+from engine.messages.codes import ACCEPTED, NAMED, TRADE
+from engine.messages.raw import copy_bytes, slice_buffer
+from engine.messages.units import PRICE_PLACES, time_text, to_text
+from engine.messages.wire import Reader
+from marketdata.series import Series
+
+_PUBLISH = 0x30  # At QoS 0, not retained.
+_HEADER_BYTES = 3  # Every trade's packet is between 128 and 16,383 bytes long, so its length takes two.
+_ROOM = 1024  # More than the longest packet.
+_MAX_DIGITS = 20
+_ZERO = 48
+_POINT = 46
+
+
+class Listing:
+    """What is the same in all of an instrument's packets."""
+
+    opening: bytes  # The topic, and the payload up to the method.
+    topic_size: int
+    series: Series
+
+    def __init__(self, symbol: bytes, series: Series) -> None:
+        topic = b"tanex/%b/trades" % symbol
+        topic = len(topic).to_bytes(2, "big") + topic
+        self.opening = topic + b'{"event":"trade","symbol":%b,"method":' % orjson.dumps(to_text(symbol))
+        self.topic_size = len(topic)
+        self.series = series
+
+
+class Skimmer:
+    orders: int = 0
+    trades: int = 0
+    series: dict[str, Series]
+    named: list[tuple[int, bytes]]  # Of the latest run: each event's time, and its packed name and keys.
+    last_record: bytes
+    _listings: dict[bytes, Listing]
+    _out: bytearray
+    _size: int = 0
+    _digits: bytearray
+    _method: bytes
+    _method_text: bytes
+    _time: int = 0
+    _time_text: bytes
+
+    def __init__(self) -> None:
+        self.series, self.named, self._listings = {}, [], {}
+        self._out, self._digits = bytearray(_ROOM), bytearray(_MAX_DIGITS)
+        self.last_record = self._method = self._method_text = self._time_text = b""
+
+    def skim(self, records: bytes) -> bytes:
+        """The packets of the trades among `records`."""
+        reader = Reader(records)
+        self.named, self._size = [], 0
+        while reader.advance():
+            if reader.kind == ACCEPTED:
+                self.orders += 1
+            elif reader.kind == TRADE:
+                self.trades += 1
+                self._trade(reader)
+            elif reader.kind == NAMED:
+                time = reader.number()
+                self.named.append((time, reader.text()))
+        self.last_record = records[reader.start : reader.end]
+        return slice_buffer(self._out, 0, self._size)
+
+    def _trade(self, reader: Reader) -> None:
+        time = reader.number()
+        trade_id = reader.number()
+        number = reader.number()
+        if number == 0:  # Block and auction trades are published after the close (Shenzhen 4.5.9, 4.5.10).
+            return
+        listing = self._listing(reader.text())
+        method = reader.text()
+        price = reader.number()
+        qty = reader.number()
+        amount = reader.number()
+        if method != self._method:
+            self._method, self._method_text = method, b'%b,"number":' % orjson.dumps(to_text(method))
+        if time != self._time:
+            self._time, self._time_text = time, b'","time":"%b"}' % time_text(time).encode()
+
+        start = self._size
+        if start + _ROOM > len(self._out):
+            self._out.extend(bytes(len(self._out)))
+        self._size += _HEADER_BYTES
+        self._put(listing.opening)
+        self._put(self._method_text)
+        self._put_number(number, 0)
+        self._put(b',"trade_id":')
+        self._put_number(trade_id, 0)
+        self._put(b',"price":"')
+        self._put_number(price, PRICE_PLACES)
+        self._put(b'","qty":')
+        self._put_number(qty, 0)
+        self._put(b',"amount":"')
+        self._put_number(amount, 2)
+        self._put(self._time_text)
+        length = self._size - start - _HEADER_BYTES
+        self._out[start] = _PUBLISH
+        self._out[start + 1] = length & 127 | 128
+        self._out[start + 2] = length >> 7
+        payload = slice_buffer(self._out, start + _HEADER_BYTES + listing.topic_size, self._size)
+        listing.series.add(time, price, qty, amount, payload)
+
+    def _listing(self, symbol: bytes) -> Listing:
+        listing: Listing | None = self._listings.get(symbol)
+        if listing is None:
+            listing = self._listings[symbol] = Listing(symbol, self.series.setdefault(to_text(symbol), Series()))
+        return listing
+
+    def _put(self, text: bytes) -> None:
+        copy_bytes(self._out, self._size, text, 0, len(text))
+        self._size += len(text)
+
+    def _put_number(self, value: int, places: int) -> None:
+        """As `units.decimal_text` spells it: zeros after the second decimal are left out."""
+        while places > 2 and value % 10 == 0:
+            value //= 10
+            places -= 1
+        digits, out, at = self._digits, self._out, self._size
+        count: int = 0
+        while value or count <= places:
+            digits[count] = _ZERO + value % 10
+            value //= 10
+            count += 1
+        while count:
+            if count == places:
+                out[at] = _POINT
+                at += 1
+            count -= 1
+            out[at] = digits[count]
+            at += 1
+        self._size = at
