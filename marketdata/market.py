@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
 
 import orjson
@@ -39,7 +40,8 @@ class Market:
 
     def __init__(self) -> None:
         self.position = 0  # In the event log.
-        self.time = 0
+        self.time = 0  # The exchange's, when the feed last spoke.
+        self._heard = monotonic()
         self.skimmer = Skimmer()
         self.quotes: dict[str, bytes] = {}
         self.state: dict[str, bytes] = {}  # By topic. Empty for what the latest day end withdrew.
@@ -51,11 +53,17 @@ class Market:
         self.on_state: list[Callable[[str, bytes], None]] = []
 
     def take_quotes(self, quotes: list[dict[str, Any]], time: int) -> None:
-        self.time = time
+        self.time, self._heard = time, monotonic()
         for keys in quotes:
-            self.quotes[keys["symbol"]] = orjson.dumps(Quote(**keys | {"time": time}).shown())
+            quote = Quote(**keys)
+            quote.time = time
+            self.quotes[quote.symbol] = orjson.dumps(quote.shown())
             for listener in self.on_quote:
-                listener(keys["symbol"])
+                listener(quote.symbol)
+
+    def age(self) -> int:
+        """Of `time`, in ms."""
+        return int(1000 * (monotonic() - self._heard))
 
     def take_events(self, position: int, records: bytes) -> bytes:
         """Returns their part of the tape."""

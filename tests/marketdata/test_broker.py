@@ -1,0 +1,84 @@
+import asyncio
+import contextlib
+import json
+import re
+import stat
+import subprocess
+from pathlib import Path
+
+import aiomqtt
+import pytest
+
+from marketdata import broker as brokers
+from marketdata.broker import Broker
+from tests.marketdata.brokers import subscribed
+
+embedded = pytest.mark.parametrize("broker", ["nats"], indirect=True)
+
+
+@pytest.mark.parametrize(
+    ("setting", "expected"),
+    [
+        ("0.0.0.0:1884", Broker("127.0.0.1", 1884)),
+        ("[::1]:1884", Broker("::1", 1884)),
+        ("mqtt://localhost", Broker("localhost", 1883)),
+        ("mqtts://me:p%40ss@localhost/", Broker("localhost", 8883, "me", "p@ss", tls=True)),
+    ],
+)
+def test_settings(setting, expected):
+    assert Broker.parse(setting) == expected
+    assert "p@ss" not in f"{expected} {expected!r}"
+
+
+@pytest.mark.parametrize(
+    "setting", ["", "http://localhost", "mqtt://me:secret@localhost:x", "mqtt://me:secret/@localhost"]
+)
+def test_a_wrong_setting_is_refused_without_repeating_it(setting):
+    with pytest.raises(ValueError, match="HOST:PORT") as refused:
+        Broker.parse(setting)
+    assert "secret" not in str(refused.value)
+
+
+def test_the_wheels_program_is_found_without_a_path(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    argv = brokers.command("127.0.0.1", 0, tmp_path / '碳 "data" $HOME')
+    assert not Path(argv[0]).read_bytes().startswith(b"#!")
+    subprocess.run([*argv, "-t"], check=True, capture_output=True)
+    assert stat.S_IMODE(Path(argv[-1]).stat().st_mode) == 0o600
+
+
+@embedded
+async def test_subscribers_can_neither_publish_nor_leave_a_will(broker):
+    topic, fake = "tanex/SZA/quote", b'{"fake":1}'
+    async with broker.publisher.client() as publisher, subscribed(broker.subscriber) as heard:
+        await publisher.publish(topic, b'{"seq":1}', qos=1, retain=True)
+        for qos in (0, 1, 2):
+            with contextlib.suppress(aiomqtt.MqttError):
+                will = aiomqtt.Will(topic, fake, retain=True)
+                async with aiomqtt.Client("127.0.0.1", broker.port, will=will, timeout=2) as client:
+                    await client.publish(topic, fake, qos=qos, retain=True)
+                    client._client.socket().shutdown(2)  # Without a DISCONNECT, so that the will falls due.
+                    await anext(client.messages)
+        async with subscribed(broker.subscriber) as late:
+            assert await late.next(topic) == {"seq": 1}
+        await publisher.publish(topic, b'{"seq":2}', retain=True)
+        await heard.next(topic, seq=2)
+    assert heard.on(topic) == [{"seq": 1}, {"seq": 2}]
+
+
+@embedded
+async def test_the_publishers_name_needs_its_password(broker):
+    with pytest.raises(aiomqtt.MqttError, match="uthorized"):
+        async with Broker("127.0.0.1", broker.port, broker.publisher.user, "wrong").client():
+            pass
+
+
+@embedded
+async def test_nobody_can_use_the_port_that_nats_insists_on(broker):
+    host, port = re.search(r"client connections on (\S+):(\d+)", await broker.log_when("Server is ready")).groups()
+    assert host == "127.0.0.1"
+    for login in ({}, {"user": "subscriber"}, {"user": broker.publisher.user, "pass": broker.publisher.password}):
+        reader, writer = await asyncio.open_connection(host, int(port))
+        writer.write(f"CONNECT {json.dumps(login)}\r\nPING\r\n".encode())
+        assert (await reader.read()).splitlines()[1].startswith(b"-ERR 'Auth")
+        writer.close()

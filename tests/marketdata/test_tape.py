@@ -1,0 +1,78 @@
+import asyncio
+
+import pytest
+
+from engine.messages.eventlog import HEADER, segment_name
+from marketdata import checkpoint
+from marketdata.market import Market
+from marketdata.mqtt import Sender
+from marketdata.tape import MAX_RUNS, Tape
+from tests.marketdata.brokers import subscribed, until
+from tests.marketdata.events import records, trade
+
+TRADES = "tanex/SZA/trades"
+
+
+class Log:
+    """Writes trades to an event log, and tells a market and a tape as the publisher would."""
+
+    def __init__(self, data):
+        self.path = data / "events" / segment_name(0)
+        self.path.parent.mkdir(exist_ok=True)
+        self.path.write_bytes(HEADER)
+        self.market = Market()
+        self.tape = Tape(data, checkpoint.Bookmark(data, 0))
+
+    def add(self, numbers, **keys):
+        run, start = records(*(trade(number, **keys) for number in numbers)), self.market.position
+        with self.path.open("ab") as file:
+            file.write(run)
+        self.tape.add(start, start + len(run), self.market.take_events(start, run))
+
+
+async def test_a_stalled_broker_costs_bounded_memory_and_no_trade(broker, tmp_path):
+    log = Log(tmp_path)
+    sender = Sender(broker.publisher, log.market, log.tape)
+    sending = asyncio.create_task(sender.run(0))
+    async with subscribed(broker.subscriber) as heard:
+        await until(sender.connected.is_set)
+        with broker.stalled():
+            for first in range(1, 5001, 50):
+                log.add(range(first, first + 50))
+                await asyncio.sleep(0)
+            assert len(log.tape._runs) == MAX_RUNS
+            assert log.tape.bookmark.position == 0
+        await heard.next(TRADES, number=5000)
+        await until(lambda: sender.is_sent)
+    assert [keys["number"] for keys in heard.on(TRADES)] == [*range(1, 5001)]
+    assert log.tape.bookmark.position == log.market.position
+    sending.cancel()
+    await asyncio.gather(sending, return_exceptions=True)
+
+
+@pytest.mark.parametrize(
+    ("start", "expected"),
+    [(100, 500), (900, 500), (300, 300), (checkpoint.MAX_OLD_TAPE_BYTES + 501,) * 2],
+    ids=["same serve", "trades left unsent", "log cut short", "left long ago"],
+)
+def test_where_the_tape_resumes(tmp_path, start, expected):
+    checkpoint.Bookmark(tmp_path, 100).move(500)
+    assert checkpoint.Bookmark(tmp_path, start).position == expected
+
+
+def test_a_checkpoint_is_used_only_if_it_is_whole_and_from_this_log(tmp_path):
+    log = Log(tmp_path)
+    log.add(range(1, 100))
+    checkpoint.save(tmp_path, log.market)
+    assert checkpoint.load(tmp_path).saved() == log.market.saved()
+
+    stored = tmp_path / "publisher" / "market"
+    whole = stored.read_bytes()
+    stored.write_bytes(whole[:-1])
+    assert checkpoint.load(tmp_path).position == 0
+
+    stored.write_bytes(whole)
+    Log(tmp_path).add(range(1, 200), qty=6)
+    assert checkpoint.load(tmp_path).position == 0
+    Log(tmp_path).add(range(1, 10))
+    assert checkpoint.load(tmp_path).position == 0
