@@ -149,7 +149,7 @@ class Module:
 
 def prepare(folder: Path) -> None:
     """Write what Cython compiles under `folder`. An unchanged file keeps its time, so it is not compiled again."""
-    texts = {path: "" for path in _files("__init__.py")}
+    texts = dict.fromkeys(_files("__init__.py"), "")
     texts |= {path: (ROOT / path).read_text("utf-8") for path in _files("*.pxd")}
     for path in sources():
         module = Module(path)

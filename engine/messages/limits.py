@@ -18,3 +18,4 @@ MAX_OPEN_ORDERS = 2_000_000  # For each member, unless `set_member` lowers it.
 MAX_DAY_IDS = 20_000_000  # For each member.
 MAX_WAITING_REPORTS = 100_000  # For each session: kept through a reset of its sequence numbers.
 MAX_JUMP_DAYS = 3660  # Of one `at`.
+MAX_LEVELS = 100_000  # Prices on one side of one book.

@@ -1,0 +1,87 @@
+"""The clock and the calendar: run timers in order, and turn each day into the next."""
+
+import heapq
+
+from engine.messages import reasons
+from engine.messages.limits import MAX_JUMP_DAYS
+from engine.messages.units import DAY_LENGTH, day_text, midnight, time_text
+from engine.messages.vocabulary.market import At, ClockSet, DayEnded, Holiday, HolidaySet, NationalHolidays
+from engine.trading import hooks, hours
+from engine.trading.book import Order
+from engine.trading.market import EARLY, LATE, Market
+
+
+def advance(market: Market, time: int) -> None:
+    """Each timer runs at its own time, so a jump gives the same events as a clock that ticks."""
+    outbox, sender = market.outbox, market.sender
+    market.sender = None
+    if not outbox.now:
+        outbox.now = time
+        _start_day(market)
+    while market.timers and market.timers[0][0] <= time:
+        due, _, _, name, arguments = heapq.heappop(market.timers)
+        outbox.now = max(outbox.now, due)
+        hooks.TIMERS[name](market, *arguments)
+    outbox.now = max(outbox.now, time)
+    market.sender = sender
+
+
+@hooks.handles(At)
+def at(market: Market, command: At) -> None:
+    if command.time < market.now:
+        raise reasons.INVALID(f"the clock is at {time_text(market.now)} and can't go back")
+    if market.now and command.time - market.now > MAX_JUMP_DAYS * DAY_LENGTH:
+        raise reasons.OVER_LIMIT(f"the clock moves at most {MAX_JUMP_DAYS} days at a time")
+    advance(market, command.time)
+    market.emit(ClockSet())
+
+
+@hooks.timer("start_day")
+def _start_day(market: Market) -> None:
+    market.schedule(midnight(market.today) + hours.LAST_MOMENT, "end_day", rank=LATE + 1)
+    market.schedule(midnight(market.today + 1), "start_day", rank=EARLY - 1)
+    for instrument in market.instruments.values():
+        hours.plan_day(market, instrument)
+    hooks.day_started(market)
+
+
+def _still_open(orders: dict[bytes, Order]) -> dict[bytes, Order]:
+    return {id: order for id, order in orders.items() if order.is_open() and order.id == id}
+
+
+@hooks.timer("end_day")
+def _end_day(market: Market) -> None:
+    for instrument in market.instruments.values():
+        hooks.settling(market, instrument)
+    if not market.calendar.is_trading_day(market.today):
+        return
+    hooks.day_ending(market)
+    market.emit(DayEnded(date=market.today))
+    for instrument in market.instruments.values():
+        instrument.first_day = instrument.first_day and not instrument.close
+        instrument.start_day(instrument.close or instrument.prev_close)
+    for member in market.ledger.members.values():
+        member.orders = _still_open(member.orders)
+    market.operator_orders = _still_open(market.operator_orders)
+
+
+@hooks.handles(Holiday)
+def holiday(market: Market, command: Holiday) -> None:
+    if command.date < market.today:
+        raise reasons.TOO_LATE(f"{day_text(command.date)} has passed")
+    if command.date == market.today and command.closed and _has_opened(market):
+        raise reasons.TOO_LATE(f"trading on {day_text(command.date)} has begun: halt the market instead")
+    market.calendar.announced[command.date] = not command.closed
+    market.emit(HolidaySet(date=command.date, closed=command.closed))
+    hours.refresh_all(market)
+
+
+def _has_opened(market: Market) -> bool:
+    starts = [instrument.parameters["hours"][0][0] for instrument in market.instruments.values()]
+    return any(hours.within(market, [[start, DAY_LENGTH]]) for start in starts)
+
+
+@hooks.handles(NationalHolidays)
+def national_holidays(market: Market, command: NationalHolidays) -> None:
+    past = [day for day in market.calendar.national_holidays if day <= market.today]
+    market.calendar.national_holidays = dict.fromkeys(past + [day for day in command.days if day > market.today], True)

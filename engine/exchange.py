@@ -1,0 +1,131 @@
+# compiled
+"""Commands in, events out: routing and the clock. No I/O, no real clock, no randomness."""
+
+import importlib
+import pkgutil
+from typing import Any
+
+from engine import clearing, trading
+from engine.clearing.day_end import advance
+from engine.messages.codec import read_command
+from engine.messages.codes import CANCEL, ORDER, REPLACE
+from engine.messages.reasons import Refusal
+from engine.messages.units import to_bytes
+from engine.messages.vocabulary.market import UseRules
+from engine.messages.vocabulary.orders import Cancel, Refuse, Rejected, Replace
+from engine.messages.vocabulary.sessions import LogOn
+from engine.messages.wire import Reader
+from engine.trading import hooks
+from engine.trading.market import Market
+from engine.trading.outbox import Session
+from engine.trading.requests import apply_cancel, apply_order, apply_replace
+
+# Raise this with any change to what a command does, and apply the change only from `market.rules_version` on.
+RULES_VERSION = 1
+
+ECHOED_KEYS = ("id", "new_id", "account", "symbol", "side", "qty", "price", "request_id")
+
+for _package in (trading, clearing):  # Each mechanism registers its own handlers.
+    for _module in pkgutil.walk_packages(_package.__path__, f"{_package.__name__}."):
+        importlib.import_module(_module.name)
+
+
+class Exchange:
+    market: Market
+    reader: Reader
+    replies: list[tuple[int, int, int]]  # The latest batch's operator commands: seq, and where their events lie.
+
+    def __init__(self, market: Market | None = None) -> None:
+        self.market = market or Market()
+        self.reader = Reader()
+        self.replies = []
+
+    def apply(self, commands: bytes, time: int = 0, wall: int = 0) -> bytes:
+        """Run a batch of command records, after moving the clock to `time` if one is given."""
+        market, reader = self.market, self.reader
+        outbox = market.outbox
+        outbox.wall = wall
+        if self.replies:
+            self.replies = []
+        if time > outbox.now:
+            if outbox.now and time < self.next_due():
+                outbox.now = time
+            else:
+                advance(market, time)
+        reader.load(commands)
+        while reader.advance():
+            self._apply_one(market, reader)
+        market.sender = None
+        events = outbox.out.take()
+        outbox.position += len(events)
+        return events
+
+    def next_due(self) -> int:
+        """When the next timer fires, 0 if none is set."""
+        return self.market.timers[0][0] if self.market.timers else 0
+
+    def query(self, name: str, arguments: list[Any]) -> Any:
+        return hooks.QUERIES[name](self.market, *arguments)
+
+    def audit(self) -> None:
+        hooks.auditing(self.market)
+
+    def _apply_one(self, market: Market, reader: Reader) -> None:
+        number = reader.number()
+        seq = reader.number()
+        keys_at, events_at = reader.at, market.outbox.out.size
+        sender: Session | None = market.sessions[number - 1] if number else None
+        market.sender = sender
+        if sender is not None and seq:
+            sender.next_in = seq + 1
+        try:
+            if reader.kind == ORDER:
+                apply_order(market, reader)
+            elif reader.kind == CANCEL:
+                apply_cancel(market, reader)
+            elif reader.kind == REPLACE:
+                apply_replace(market, reader)
+            else:
+                self._apply_named(market, read_command(reader), seq)
+        except Refusal as refusal:
+            reader.at = keys_at
+            market.answer(_rejection(market, read_command(reader), refusal))
+        if sender is None and seq:
+            self.replies.append((seq, events_at, market.outbox.out.size))
+
+    def _apply_named(self, market: Market, command: Any, seq: int) -> None:
+        if market.sender is not None and not seq and isinstance(command, LogOn) and command.reset:
+            market.sender.next_in = 1
+        hooks.HANDLERS[type(command)](market, command)
+        if market.outbox.now:  # A timer set for this very moment runs before the next command.
+            advance(market, market.outbox.now)
+
+
+def _rejection(market: Market, command: Any, refusal: Refusal) -> Rejected:
+    keys: dict[str, Any] = {name: getattr(command, name) or None for name in ECHOED_KEYS if name in command.KEYS}
+    keys["request_id"] = keys.get("request_id") or ""
+    return _with_order(market, Rejected(reason=refusal.reason, text=refusal.text, command=command.NAME, **keys))
+
+
+def _with_order(market: Market, rejected: Rejected) -> Rejected:
+    """FIX wants a refused cancel or replace to say how the order stands."""
+    if rejected.command in (Cancel.NAME, Replace.NAME) and rejected.id:
+        try:
+            order = market.order(to_bytes(rejected.id))
+        except Refusal:
+            return rejected
+        rejected.order_id, rejected.status = order.number, order.status
+    return rejected
+
+
+@hooks.handles(Refuse)
+def refuse(market: Market, command: Refuse) -> None:
+    keys: dict[str, Any] = command.keys
+    market.answer(_with_order(market, Rejected(**keys)))
+
+
+@hooks.handles(UseRules)
+def use_rules(market: Market, command: UseRules) -> None:
+    if command.version > RULES_VERSION:
+        raise hooks.Broken(f"this data uses rules version {command.version}: upgrade tanex")
+    market.rules_version = command.version

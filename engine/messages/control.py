@@ -1,0 +1,73 @@
+"""The control socket's protocol: a request `[name, arguments]` and its answer `[error, value]`, each size-prefixed."""
+
+import asyncio
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Self
+
+from engine.messages.codec import pack, unpack
+
+SOCKET_NAME = "control.sock"
+MAX_REQUEST_BYTES = 1 << 28
+
+
+class ControlError(Exception):
+    """The exchange is not there, or could not do what was asked."""
+
+
+@contextlib.contextmanager
+def socket_path(data: Path) -> Iterator[str]:
+    """A Unix socket's path is limited to about 100 bytes, so a deep folder is reached through a descriptor."""
+    if len(os.fsencode(data / SOCKET_NAME)) < 100:
+        yield str(data / SOCKET_NAME)
+        return
+    folder = os.open(data, os.O_RDONLY)
+    try:
+        yield f"/proc/self/fd/{folder}/{SOCKET_NAME}"
+    finally:
+        os.close(folder)
+
+
+async def read_message(reader: asyncio.StreamReader, most: int = 1 << 32) -> Any:
+    size = int.from_bytes(await reader.readexactly(4), "little")
+    if size > most:
+        raise ControlError(f"a request is at most {most >> 20} MB")
+    return unpack(await reader.readexactly(size))
+
+
+async def write_message(writer: asyncio.StreamWriter, value: Any) -> None:
+    packed = pack(value)
+    writer.write(len(packed).to_bytes(4, "little") + packed)
+    await writer.drain()
+
+
+class ControlClient:
+    """One call at a time."""
+
+    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        self._reader, self._writer = reader, writer
+
+    @classmethod
+    async def connect(cls, data: Path) -> Self:
+        try:
+            with socket_path(data) as path:
+                return cls(*await asyncio.open_unix_connection(path, limit=1 << 22))
+        except PermissionError:
+            raise ControlError(f"only the user who runs the exchange may control {data}") from None
+        except OSError:
+            raise ControlError(f"no exchange is running on {data}: start one with `tanex serve`") from None
+
+    async def call(self, name: str, *arguments: Any) -> Any:
+        try:
+            await write_message(self._writer, [name, arguments])
+            error, value = await read_message(self._reader)
+        except (OSError, RuntimeError, asyncio.IncompleteReadError):
+            raise ControlError("the exchange stopped before it answered") from None
+        if error:
+            raise ControlError(error)
+        return value
+
+    def close(self) -> None:
+        self._writer.close()

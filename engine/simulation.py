@@ -1,0 +1,28 @@
+"""An exchange in memory, driven one command at a time."""
+
+import functools
+
+from engine.exchange import RULES_VERSION, Exchange
+from engine.messages.codec import read_events, write_command
+from engine.messages.schema import Command, Event
+from engine.messages.vocabulary.market import NationalHolidays, UseRules
+from engine.messages.wire import Writer
+from engine.rulebooks import presets
+
+
+@functools.cache
+def opening_commands() -> tuple[Command, ...]:
+    """What this release brings to an exchange, new or old: its rules version and the holidays it knows of."""
+    return UseRules(version=RULES_VERSION), NationalHolidays(days=presets.national_holidays())
+
+
+class Simulation:
+    def __init__(self) -> None:
+        self.exchange = Exchange()
+        self._out = Writer()
+        for command in opening_commands():
+            self.run(command)
+
+    def run(self, command: Command, session: int = 0) -> list[Event]:
+        write_command(self._out, command, session)
+        return list(read_events(self.exchange.apply(self._out.take())))

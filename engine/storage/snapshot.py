@@ -1,0 +1,148 @@
+"""The engine's whole state as bytes, and back.
+
+The state is a graph of objects. Each is written as its class's bare name and its attributes by name, so a mechanism
+needs no code of its own to be saved, and moving a class or compiling it changes nothing. The state may hold:
+
+- None, bool, int, str, bytes, list, tuple, dict and deque. No container may be shared between two owners.
+- Objects of the engine's classes, whose names must be unique. One used as a dict key must hash by identity.
+
+An attribute added in a later release needs a default on its class. Loading runs no code named by the file.
+"""
+
+import gc
+import io
+import sys
+from collections import deque
+from collections.abc import Iterator
+from types import GetSetDescriptorType
+from typing import Any
+
+import msgpack
+
+from engine.messages.schema import Declared
+from engine.messages.wire import Writer
+from engine.trading.market import Market
+
+_OBJECT, _TUPLE, _DEQUE, _WIDE, _WRITER = range(1, 6)
+_STATE_PACKAGES = ("engine.ledger.", "engine.trading.", "engine.clearing.", "engine.rulebooks.", "engine.messages.")
+
+
+def state_classes() -> list[type]:
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith(_STATE_PACKAGES)]
+    return [
+        value
+        for module in modules
+        for value in vars(module).values()
+        if isinstance(value, type) and value.__module__ == module.__name__
+    ]
+
+
+def _class_name(cls: type) -> str:
+    """Commands and events are named apart, since a mechanism's state often shares a word with its command."""
+    return f"message {cls.__name__}" if issubclass(cls, Declared) else cls.__name__
+
+
+def _is_stored(blank: object, name: str) -> bool:
+    """In a compiled class, only this tells an attribute from a property."""
+    try:
+        setattr(blank, name, getattr(blank, name))
+    except AttributeError:
+        return False
+    return True
+
+
+def _attributes(cls: Any) -> tuple[str, ...]:
+    """Those that the class declares, alike whether or not it is compiled."""
+    slots = [name for name, value in vars(cls).items() if isinstance(value, GetSetDescriptorType) and name[:2] != "__"]
+    compiled = [name for name in slots if _is_stored(cls.__new__(cls), name)]
+    return tuple(sorted((*compiled, *vars(cls).get("__annotations__", ()))))
+
+
+class _Dumper:
+    """Breadth first, so that a queue of a million linked orders needs no recursion."""
+
+    def __init__(self) -> None:
+        self.objects: list[Any] = []
+        self._references: dict[int, msgpack.ExtType] = {}
+        self._known = set(state_classes())
+
+    def pack(self, value: Any) -> bytes:
+        return self.packer().pack(value)
+
+    def packer(self) -> msgpack.Packer:
+        return msgpack.Packer(default=self._special, strict_types=True, unicode_errors="surrogateescape")
+
+    def _special(self, value: Any) -> msgpack.ExtType:
+        if reference := self._references.get(id(value)):
+            return reference
+        kind = type(value)
+        if kind is tuple:
+            return msgpack.ExtType(_TUPLE, self.pack([*value]))
+        if kind is deque:
+            return msgpack.ExtType(_DEQUE, self.pack([[*value], value.maxlen]))
+        if kind is int:
+            return msgpack.ExtType(_WIDE, str(value).encode())
+        if kind is Writer:  # Empty between batches.
+            return msgpack.ExtType(_WRITER, b"")
+        if kind not in self._known:
+            raise TypeError(f"a snapshot can't hold a {kind.__name__}")
+        reference = self._references[id(value)] = msgpack.ExtType(_OBJECT, len(self.objects).to_bytes(4, "little"))
+        self.objects.append(value)
+        return reference
+
+
+def dump(market: Market) -> bytes:
+    """The layouts (a class and its attribute names), each object's layout, then each object's values."""
+    dumper, body = _Dumper(), io.BytesIO()
+    pack = dumper.packer().pack
+    pack(market)
+    declared: dict[type, tuple[str, ...]] = {}
+    layouts: dict[tuple[type, tuple[str, ...]], int] = {}
+    layout_of = []
+    for each in dumper.objects:  # It grows as references are met.
+        cls = type(each)
+        names = declared.get(cls) or declared.setdefault(cls, _attributes(cls))
+        if hasattr(each, "__dict__"):
+            names = tuple(sorted({*names, *vars(each)}))
+        layout_of.append(layouts.setdefault((cls, names), len(layouts)))
+        body.write(pack([getattr(each, name, None) for name in names]))
+    return dumper.pack([[[_class_name(cls), [*names]] for cls, names in layouts], layout_of]) + body.getvalue()
+
+
+def load(data: bytes) -> Market:
+    objects: list[Any] = []
+
+    def unpacker(packed: bytes) -> Iterator[Any]:
+        return msgpack.Unpacker(
+            io.BytesIO(packed),
+            ext_hook=special,
+            strict_map_key=False,
+            unicode_errors="surrogateescape",
+            max_buffer_size=len(packed) + 1024,
+        )
+
+    def special(code: int, packed: bytes) -> Any:
+        if code == _OBJECT:
+            return objects[int.from_bytes(packed, "little")]
+        if code == _TUPLE:
+            return tuple(next(unpacker(packed)))
+        if code == _DEQUE:
+            return deque(*next(unpacker(packed)))
+        return int(packed) if code == _WIDE else Writer()
+
+    collecting = gc.isenabled()
+    gc.disable()  # It would scan the growing graph again and again, and find nothing.
+    try:
+        values = unpacker(data)
+        layouts, layout_of = next(values)
+        by_name: dict[str, Any] = {_class_name(cls): cls for cls in state_classes()}
+        classes = [by_name[name] for name, _ in layouts]
+        objects += [classes[layout].__new__(classes[layout]) for layout in layout_of]
+        for each, layout, row in zip(objects, layout_of, values, strict=True):
+            for name, value in zip(layouts[layout][1], row, strict=True):
+                object.__setattr__(each, name, value)
+    finally:
+        if collecting:
+            gc.enable()
+    market: Market = objects[0]
+    return market

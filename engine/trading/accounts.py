@@ -1,0 +1,151 @@
+"""Opening accounts, and moving cash and units in and out of the exchange."""
+
+from engine.ledger.accounts import Account
+from engine.messages import reasons
+from engine.messages.limits import MAX_ACCOUNTS, MAX_OPEN_ORDERS, MAX_TOTAL
+from engine.messages.units import amount_text, to_bytes
+from engine.messages.vocabulary.accounts import (
+    AccountOpened,
+    AccountShown,
+    Deposit,
+    Deposited,
+    MemberSet,
+    OpenAccount,
+    SetMember,
+    ShowAccount,
+    TransferIn,
+    TransferOut,
+    TransferredIn,
+    TransferredOut,
+    Withdraw,
+    Withdrawn,
+)
+from engine.trading import desk, hooks
+from engine.trading.market import Market
+
+
+def open_account_of(market: Market, id: str) -> Account:
+    account = market.account(id)
+    if account.closed:
+        raise reasons.RESTRICTED(f"account {id} is closed")
+    return account
+
+
+def check_payment_in(market: Market, amount: int) -> None:
+    if not amount:
+        raise reasons.INVALID("the amount must be above zero")
+    if amount - market.ledger.outside.cash > MAX_TOTAL:
+        raise reasons.OVER_LIMIT(f"the exchange holds at most {amount_text(MAX_TOTAL)} in all")
+
+
+def _check_way_out(account: Account) -> None:
+    if account.withdrawals_blocked:
+        raise reasons.RESTRICTED(f"withdrawals from account {account.id} are blocked")
+
+
+@hooks.handles(OpenAccount)
+def open_account(market: Market, command: OpenAccount) -> None:
+    ledger = market.ledger
+    if to_bytes(command.account) in ledger.accounts:
+        raise reasons.DUPLICATE_ID(f"account {command.account} already exists")
+    if (other := ledger.holders.get(command.holder)) and not other.closed:
+        raise reasons.DUPLICATE_ID(f"holder {command.holder} already has account {other.id}, and may have only one")
+    if len(ledger.accounts) >= MAX_ACCOUNTS:
+        raise reasons.OVER_LIMIT(f"the exchange has its limit of {MAX_ACCOUNTS} accounts")
+    account = Account(command.account, ledger.member(command.member))
+    account.individual, account.name, account.holder = command.kind == "individual", command.name, command.holder
+    ledger.accounts[account.key] = account
+    account.member.accounts.append(account)
+    if command.holder:
+        ledger.holders[command.holder] = account
+    market.emit(
+        AccountOpened(
+            account=account.id, member=command.member, kind=command.kind, name=command.name, holder=command.holder
+        )
+    )
+
+
+@hooks.handles(Deposit)
+def deposit(market: Market, command: Deposit) -> None:
+    account = open_account_of(market, command.account)
+    check_payment_in(market, command.amount)
+    market.ledger.outside.pay(account, command.amount)
+    market.emit(Deposited(account=account.id, amount=command.amount, cash=account.cash))
+
+
+@hooks.handles(Withdraw)
+def withdraw(market: Market, command: Withdraw) -> None:
+    account = open_account_of(market, command.account)
+    _check_way_out(account)
+    if not command.amount:
+        raise reasons.INVALID("the amount must be above zero")
+    if command.amount > account.withdrawable():
+        free, wanted = amount_text(account.withdrawable()), amount_text(command.amount)
+        raise reasons.INSUFFICIENT_CASH(f"account {account.id} has {free} that is settled and free, not {wanted}")
+    account.pay(market.ledger.outside, command.amount)
+    market.emit(Withdrawn(account=account.id, amount=command.amount, cash=account.cash))
+
+
+@hooks.handles(TransferIn)
+def transfer_in(market: Market, command: TransferIn) -> None:
+    account, instrument = open_account_of(market, command.account), market.instrument(command.symbol)
+    instrument.check_listed()
+    hooks.checking_transfer(market, account.look(instrument.symbol), command.qty)
+    if not command.qty:
+        raise reasons.LOT_SIZE("the quantity must be above zero")
+    if command.qty - market.ledger.outside.look(instrument.symbol).qty > MAX_TOTAL:
+        raise reasons.OVER_LIMIT(f"the exchange holds at most {MAX_TOTAL} units of an instrument")
+    desk.check_individual_limit(market, account, instrument, command.qty)
+    holding = account.holding(instrument.symbol)
+    market.ledger.outside.holding(instrument.symbol).deliver(holding, command.qty)
+    if instrument.parameters["transfer_in_days"]:
+        holding.locked += command.qty
+        holding.incoming += command.qty
+        instrument.touch(holding)
+    market.emit(TransferredIn(account=account.id, symbol=instrument.symbol, qty=command.qty))
+    hooks.transferred(market, holding, command.qty)
+
+
+@hooks.handles(TransferOut)
+def transfer_out(market: Market, command: TransferOut) -> None:
+    account, instrument = open_account_of(market, command.account), market.instrument(command.symbol)
+    _check_way_out(account)
+    holding = account.look(instrument.symbol)
+    hooks.checking_transfer(market, holding, -command.qty)
+    if not command.qty:
+        raise reasons.LOT_SIZE("the quantity must be above zero")
+    free = holding.available() - max(holding.due, 0)  # What is only due is not there to take out.
+    if command.qty > free:
+        text = f"account {account.id} has {max(free, 0)} {instrument.symbol} that are free, not {command.qty}"
+        raise reasons.INSUFFICIENT_HOLDING(text)
+    holding.deliver(market.ledger.outside.holding(instrument.symbol), command.qty)
+    market.emit(TransferredOut(account=account.id, symbol=instrument.symbol, qty=command.qty))
+    hooks.transferred(market, holding, -command.qty)
+
+
+def balances(account: Account, symbol: str = "") -> AccountShown:
+    shown = AccountShown(
+        account=account.id,
+        member=account.member.id,
+        cash=account.cash,
+        cash_available=account.available(),
+        cash_withdrawable=account.withdrawable(),
+    )
+    if symbol:
+        holding = account.look(symbol)
+        shown.symbol, shown.qty, shown.qty_available = symbol, holding.qty, max(holding.available(), 0)
+    return shown
+
+
+@hooks.handles(ShowAccount)
+def show_account(market: Market, command: ShowAccount) -> None:
+    market.emit(balances(market.account(command.account), command.symbol and market.instrument(command.symbol).symbol))
+
+
+@hooks.handles(SetMember)
+def set_member(market: Market, command: SetMember) -> None:
+    member = market.member(command.member)
+    if command.max_open_orders > MAX_OPEN_ORDERS:
+        raise reasons.OVER_LIMIT(f"a member has at most {MAX_OPEN_ORDERS} open orders")
+    member.max_open_orders = command.max_open_orders
+    market.emit(MemberSet(member=member.id, max_open_orders=member.max_open_orders))

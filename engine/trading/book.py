@@ -1,0 +1,185 @@
+# compiled
+"""Orders, and the queues that they wait in: by price, then by time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from engine.ledger.accounts import Account, Holding
+from engine.messages.codes import BUY, PARTLY_FILLED
+
+if TYPE_CHECKING:
+    from engine.trading.instrument import Instrument
+    from engine.trading.outbox import Session
+
+
+class Order:
+    """Anything that commits an account to trade: an order in the book, and also an offer, a bid or a deal."""
+
+    number: int = 0
+    id: bytes
+    account: Account
+    holding: Holding
+    instrument: Instrument
+    session: Session | None = None  # Where its reports go.
+    method: bytes
+    side: int = 0
+    tif: int = 0
+    status: int = 0
+    price: int = 0
+    qty: int = 0
+    filled: int = 0
+    amount: int = 0  # Of its fills so far, and what they have cost:
+    fee: int = 0
+    commission: int = 0
+    held: int = 0  # Cash. A sale holds its open quantity.
+    unbacked: bool = False  # It holds nothing, and its mechanism does the settling.
+    level: Level | None = None
+    earlier: Order | None = None
+    later: Order | None = None
+
+    def is_open(self) -> bool:
+        return self.status <= PARTLY_FILLED
+
+    def open_qty(self) -> int:
+        return self.qty - self.filled if self.is_open() else 0
+
+
+class Trade:
+    """Kept until the day ends, so that it can be voided."""
+
+    id: int = 0
+    time: int = 0
+    buy: Order
+    sell: Order
+    price: int = 0
+    qty: int = 0
+    amount: int = 0
+    buy_fee: int = 0
+    sell_fee: int = 0
+    buy_commission: int = 0
+    sell_commission: int = 0
+    live: bool = False  # It counts in the live quote.
+
+
+class Level:
+    price: int = 0
+    qty: int = 0
+    first: Order | None = None
+    last: Order | None = None
+
+
+class Ladder:
+    """One side of a book. The best level is last in the list, where adding and removing it costs least."""
+
+    sign: int  # Times a price, it rises towards the best.
+    levels: list[Level]
+
+    def __init__(self, side: int) -> None:
+        self.sign = 1 if side == BUY else -1
+        self.levels = []
+
+    def best_within(self, limit: int) -> Order | None:
+        """The first order in line, if an incoming order with this limit reaches it."""
+        if not self.levels:
+            return None
+        level: Level = self.levels[-1]
+        return level.first if (level.price - limit) * self.sign >= 0 else None
+
+    def can_fill(self, order: Order) -> bool:
+        """Whether an incoming order would fill whole before it reached its limit or its own account."""
+        wanted: int = order.qty
+        level: Level
+        resting: Order | None
+        for level in reversed(self.levels):
+            if (level.price - order.price) * self.sign < 0:
+                break
+            resting = level.first
+            while resting is not None:
+                if resting.account is order.account:
+                    return False
+                wanted -= resting.qty - resting.filled
+                if wanted <= 0:
+                    return True
+                resting = resting.later
+        return False
+
+    def add(self, order: Order) -> None:
+        level = self._level_at(order.price)
+        level.qty += order.qty - order.filled
+        order.level = level
+        order.earlier = level.last
+        if level.last is None:
+            level.first = order
+        else:
+            level.last.later = order
+        level.last = order
+
+    def shrink(self, order: Order, qty: int) -> None:
+        """A resting order has `qty` less open, and keeps its place."""
+        assert order.level is not None
+        order.level.qty -= qty
+
+    def remove(self, order: Order, open_qty: int) -> None:
+        level, earlier, later = order.level, order.earlier, order.later
+        assert level is not None
+        level.qty -= open_qty
+        if earlier is None:
+            level.first = later
+        else:
+            earlier.later = later
+        if later is None:
+            level.last = earlier
+        else:
+            later.earlier = earlier
+        order.level = None
+        order.earlier = order.later = None
+        if level.first is None:
+            if level is self.levels[-1]:
+                self.levels.pop()
+            else:
+                self.levels.pop(self._place_of(level.price))
+
+    def depth(self, count: int) -> list[list[int]]:
+        level: Level
+        rows = []
+        for level in self.levels[: -count - 1 : -1]:
+            rows.append([level.price, level.qty])
+        return rows
+
+    def orders(self) -> list[Order]:
+        """In the order that they would trade."""
+        level: Level
+        order: Order | None
+        found = []
+        for level in reversed(self.levels):
+            order = level.first
+            while order is not None:
+                found.append(order)
+                order = order.later
+        return found
+
+    def _level_at(self, price: int) -> Level:
+        place = self._place_of(price)
+        level: Level
+        if place < len(self.levels):
+            level = self.levels[place]
+            if level.price == price:
+                return level
+        level = Level.__new__(Level)
+        level.price = price
+        self.levels.insert(place, level)
+        return level
+
+    def _place_of(self, price: int) -> int:
+        """A binary search. Unlike `bisect`, it compares in C without boxing the prices."""
+        low: int = 0
+        high: int = len(self.levels)
+        while low < high:
+            middle = (low + high) >> 1
+            level: Level = self.levels[middle]
+            if (level.price < price) if self.sign > 0 else (level.price > price):
+                low = middle + 1
+            else:
+                high = middle
+        return low

@@ -1,0 +1,105 @@
+# compiled
+"""Continuous trading: match an incoming order against the book by price, then time."""
+
+from engine.ledger.accounts import Member
+from engine.messages import reasons
+from engine.messages.codes import BUY, DAY, FOK, IOC, SELL
+from engine.messages.limits import MAX_LEVELS
+from engine.trading.book import Order
+from engine.trading.desk import CONTINUOUS, accept, amend, cancel, check, check_amendment, draft, expire, trade
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+
+
+def enter(market: Market, id: bytes, account: bytes, symbol: bytes, side: int, qty: int, price: int, tif: int) -> None:
+    instrument = market.instrument_by_key(symbol)
+    order = draft(id, market.account_by_key(account), instrument, CONTINUOUS, side, qty, price)
+    order.tif = tif
+    if not instrument.has_book:
+        instrument.check_method("continuous")
+    _check_terms(instrument, side, qty, price)
+    if not (tif == DAY or (tif == IOC and instrument.takes_ioc) or (tif == FOK and instrument.takes_fok)):
+        raise reasons.NOT_ALLOWED(f"{instrument.symbol} does not take {'ioc' if tif == IOC else 'fok'} orders")
+    check(market, order)
+    accept(market, order)
+    if tif == FOK and not instrument.ladder(BUY + SELL - side).can_fill(order):
+        cancel(market, order, b"", b"fok")
+    else:
+        _match(market, instrument, order)
+
+
+def replace(market: Market, order: Order, new_id: bytes, qty: int, price: int) -> None:
+    instrument: Instrument = order.instrument
+    _check_terms(instrument, order.side, qty, price)
+    check_amendment(market, order, new_id, qty, price)
+    ladder = instrument.ladder(order.side)
+    instrument.seq += 1
+    if price == order.price and qty < order.qty:
+        ladder.shrink(order, order.qty - qty)
+        amend(market, order, new_id, qty, price)
+    else:
+        ladder.remove(order, order.open_qty())
+        amend(market, order, new_id, qty, price)
+        _match(market, instrument, order)
+
+
+def expire_book(market: Market, instrument: Instrument) -> None:
+    for order in instrument.bids.orders() + instrument.asks.orders():
+        expire(market, order)
+
+
+def resting_orders(member: Member) -> list[Order]:
+    """A member's orders in every book, in the order of their latest ids."""
+    order: Order
+    found = []
+    if member.open_orders:
+        for id, order in member.orders.items():
+            if order.level is not None and order.id == id:
+                found.append(order)
+    return found
+
+
+def _check_terms(instrument: Instrument, side: int, qty: int, price: int) -> None:
+    instrument.check_open()
+    instrument.check_terms(side, qty, price)
+    instrument.check_band(price, instrument.limit_down, instrument.limit_up)
+    ladder = instrument.ladder(side)
+    if len(ladder.levels) >= MAX_LEVELS and (price - ladder.levels[0].price) * ladder.sign < 0:
+        raise reasons.OVER_LIMIT(f"this side of {instrument.symbol} already has {MAX_LEVELS} better prices")
+
+
+def _match(market: Market, instrument: Instrument, order: Order) -> None:
+    opposite = instrument.ladder(BUY + SELL - order.side)
+    while order.filled < order.qty:
+        resting = opposite.best_within(order.price)
+        if resting is None:
+            _rest(market, instrument, order)
+            return
+        if resting.account is order.account:
+            cancel(market, order, b"", b"self_trade")
+            return
+        qty: int = min(order.qty - order.filled, resting.qty - resting.filled)
+        if qty == resting.qty - resting.filled:
+            opposite.remove(resting, qty)
+        else:
+            opposite.shrink(resting, qty)
+        if order.side == BUY:
+            trade(market, order, resting, qty, _price(instrument, order.price, resting.price, resting))
+        else:
+            trade(market, resting, order, qty, _price(instrument, resting.price, order.price, resting))
+        instrument.seq += 1
+
+
+def _rest(market: Market, instrument: Instrument, order: Order) -> None:
+    if order.tif == DAY:
+        instrument.ladder(order.side).add(order)
+        instrument.seq += 1
+    else:
+        cancel(market, order, b"", b"ioc")
+
+
+def _price(instrument: Instrument, bid: int, ask: int, resting: Order) -> int:
+    if not instrument.trades_at_median:
+        return resting.price
+    previous: int = instrument.tally.last or instrument.prev_close
+    return min(max(previous, ask), bid)  # The median, since ask <= bid.

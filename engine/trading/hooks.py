@@ -1,0 +1,96 @@
+"""How a mechanism joins the exchange: it handles commands, sets timers and listens to the day's turning points."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
+
+from engine.messages.schema import Command
+
+if TYPE_CHECKING:
+    from engine.ledger.accounts import Holding
+    from engine.messages.vocabulary.market import ListInstrument
+    from engine.trading.book import Order
+    from engine.trading.instrument import Instrument
+    from engine.trading.market import Market
+
+C = TypeVar("C", bound=Command)
+F = TypeVar("F", bound=Callable[..., Any])
+P = ParamSpec("P")
+
+HANDLERS: dict[type[Command], Callable[[Market, Any], None]] = {}
+TIMERS: dict[str, Callable[..., None]] = {}
+QUERIES: dict[str, Callable[..., Any]] = {}
+CANCELLERS: dict[bytes, Callable[[Market, Order, bytes], None]] = {}
+REPLACERS: dict[bytes, Callable[[Market, Order, bytes, int, int], None]] = {}
+
+
+def _register(table: dict[Any, Any], *keys: Any) -> Callable[[F], F]:
+    def register(function: F) -> F:
+        for key in keys:
+            if table.setdefault(key, function) is not function:
+                raise ValueError(f"{key} is handled twice")
+        return function
+
+    return register
+
+
+def handles(command: type[C]) -> Callable[[Callable[[Market, C], None]], Callable[[Market, C], None]]:
+    """A handler checks, then changes: it raises a Refusal only while nothing has changed."""
+    return _register(HANDLERS, command)
+
+
+def timer(name: str) -> Callable[[F], F]:
+    """What `Market.schedule` runs: `function(market, *arguments)`. Snapshots store the name."""
+    return _register(TIMERS, name)
+
+
+def query(name: str) -> Callable[[F], F]:
+    """A question from the gateway: `function(market, *arguments)`. It is not journalled, so it changes nothing."""
+    return _register(QUERIES, name)
+
+
+def cancels(*methods: bytes) -> Callable[[F], F]:
+    """`cancel` for an open order of another method than the book's: `function(market, order, new_id)`."""
+    return _register(CANCELLERS, *methods)
+
+
+def replaces(*methods: bytes) -> Callable[[F], F]:
+    """Likewise `replace`: `function(market, order, new_id, qty, price)`."""
+    return _register(REPLACERS, *methods)
+
+
+class Hook(Generic[P]):
+    """Listeners run by `rank`, then by name, so never in the order that their modules happened to load."""
+
+    def __init__(self) -> None:
+        self._listeners: list[tuple[int, str, Callable[P, None]]] = []
+
+    def listen(self, rank: int = 0) -> Callable[[Callable[P, None]], Callable[P, None]]:
+        def register(function: Callable[P, None]) -> Callable[P, None]:
+            self._listeners.append((rank, function.__name__, function))
+            self._listeners.sort(key=lambda listener: (*listener[:2], listener[2].__module__))
+            return function
+
+        return register
+
+    def __call__(self, *arguments: P.args, **named: P.kwargs) -> None:
+        for _, _, function in self._listeners:
+            function(*arguments, **named)
+
+
+checking_listing: Hook[[Market, ListInstrument]] = Hook()  # May refuse, and changes nothing.
+listed: Hook[[Market, Instrument]] = Hook()
+checking_transfer: Hook[[Market, Holding, int]] = Hook()  # Likewise, before `transferred`.
+transferred: Hook[[Market, Holding, int]] = Hook()  # Units came in, or if negative went out.
+day_started: Hook[[Market]] = Hook()  # At midnight of every day, trading or not, and when the clock is first set.
+opened: Hook[[Market, Instrument]] = Hook()  # Its first period of a trading day begins.
+closing: Hook[[Market, Instrument]] = Hook()  # Its last period has ended; trades made now still count for the day.
+closed: Hook[[Market, Instrument]] = Hook()  # `close` is set.
+settling: Hook[[Market, Instrument]] = Hook()  # The last moment of every day: `active_holdings` has the day's nets.
+day_ending: Hook[[Market]] = Hook()  # The last moment of a trading day, after `settling`.
+auditing: Hook[[Market]] = Hook()  # Raises Broken if an invariant does not hold.
+
+
+class Broken(Exception):
+    """An invariant does not hold. This stops the engine; bad input never does."""

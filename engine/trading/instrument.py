@@ -1,0 +1,199 @@
+# compiled
+"""A listed instrument: its rules, its book, its day, and the checks that every method shares."""
+
+from typing import Any, TypeVar
+
+from engine.ledger.accounts import Holding
+from engine.ledger.rounding import band_around
+from engine.messages import reasons
+from engine.messages.codes import BUY, SELL
+from engine.messages.limits import MAX_DAY_TOTAL, MAX_PRICE, MAX_QTY, MAX_VALUE
+from engine.messages.reasons import Reason, Refusal
+from engine.messages.schema import Rules
+from engine.messages.units import PRICE_SCALE, clock_text, day_text, price_text, to_bytes
+from engine.messages.vocabulary.market import ListInstrument, MarketRules, Quote
+from engine.trading.book import Ladder, Trade
+from engine.trading.tally import Tally
+
+R = TypeVar("R", bound=Rules)
+
+_DEPTH = 5
+
+
+class Instrument:
+    symbol: str
+    key: bytes
+    name: str
+    rulebook: str
+    parameters: dict[str, Any]
+    expires: int | None
+    # Parameters that the hot path reads.
+    tick: int
+    lot: int
+    buy_lot: int
+    fee_rate: int
+    commission_rate: int
+    individual_limit: int
+    has_book: bool
+    takes_ioc: bool
+    takes_fok: bool
+    trades_at_median: bool
+    clears_next_day: bool
+    clears_centrally: bool
+    live_methods: list[bytes]
+    # Where it stands.
+    status: str
+    is_open: bool = False
+    in_hours: bool = False
+    halts: list[str]  # Each cause, so that one ending doesn't lift another.
+    delisted: bool = False
+    settlement_deferred: bool = False
+    first_day: bool
+    band: int
+    prev_close: int
+    limit_down: int = 0  # Both are 0 without a band.
+    limit_up: int = 0
+    close: int = 0  # 0 until the day has closed.
+    seq: int = 0  # Rises with every change of the quote.
+    live_trades: int = 0
+    bids: Ladder
+    asks: Ladder
+    # Since the last midnight.
+    tally: Tally
+    trades: list[Trade]
+    total_volume: int = 0
+    total_turnover: int = 0
+    active_holdings: list[Holding]
+
+    def __init__(self, listing: ListInstrument) -> None:
+        self.symbol = listing.symbol
+        self.key = to_bytes(listing.symbol)
+        self.name = listing.name or listing.symbol
+        self.rulebook = listing.rulebook
+        self.parameters = dict(listing.parameters)
+        self.expires = listing.expires
+        rules = self.rules(MarketRules)
+        self.tick = rules.tick
+        self.lot = rules.lot
+        self.buy_lot = rules.buy_lot or rules.lot
+        self.fee_rate = rules.fee_rate
+        self.commission_rate = rules.commission_rate
+        self.individual_limit = rules.individual_limit
+        self.has_book = "continuous" in rules.methods
+        self.takes_ioc = rules.ioc
+        self.takes_fok = rules.fok
+        self.trades_at_median = rules.trade_price == "median"
+        self.clears_next_day = rules.clearing == "next_day"
+        self.clears_centrally = rules.clearing == "central"
+        self.live_methods = [to_bytes(method) for method in rules.live_methods]
+        self.status = "closed"
+        self.halts = []
+        self.first_day = listing.first_day
+        self.band = rules.band
+        self.bids = Ladder(BUY)
+        self.asks = Ladder(SELL)
+        self.active_holdings = []
+        self.start_day(listing.prev_close)
+
+    def rules(self, group: type[R]) -> R:
+        return group.of(self.parameters)
+
+    def ladder(self, side: int) -> Ladder:
+        return self.bids if side == BUY else self.asks
+
+    def start_day(self, prev_close: int) -> None:
+        self.prev_close = prev_close
+        self.close = self.total_volume = self.total_turnover = 0
+        self.tally = self.new_tally()
+        self.trades = []
+        self.set_band(self.band)
+
+    def new_tally(self) -> Tally:
+        rules = self.rules(MarketRules)
+        return Tally(rules.close, rules.close_seconds, rules.close_trades)
+
+    def set_band(self, band: int) -> None:
+        self.band = band
+        self.limit_down = self.limit_up = 0
+        if band and (self.parameters["first_day_band"] or not self.first_day):
+            self.limit_down, self.limit_up = band_around(self.prev_close, band, self.tick)
+        self.seq += 1
+
+    def touch(self, holding: Holding) -> None:
+        """Note a holding for settlement, which then need not visit every account."""
+        if not holding.active:
+            holding.active = True
+            self.active_holdings.append(holding)
+
+    def refusal(self, reason: Reason, text: str, article: str = "") -> Refusal:
+        """Cites the rulebook: `article` is a key of its `articles`, by default the reason's code."""
+        cited = (self.parameters["articles"] or {}).get(article or reason.code)
+        return reason(f"{text} ({self.parameters['title']}, {cited})" if cited else text)
+
+    def check_method(self, method: str) -> None:
+        if method not in self.parameters["methods"]:
+            methods = ", ".join(self.parameters["methods"]) or "none"
+            raise reasons.NOT_ALLOWED(f"{self.symbol} has no {method} trading; its methods are: {methods}")
+
+    def check_listed(self) -> None:
+        if self.status == "delisted":
+            raise self.refusal(reasons.INSTRUMENT_EXPIRED, f"{self.symbol} is delisted")
+        if self.status == "expired":
+            raise self.refusal(reasons.INSTRUMENT_EXPIRED, f"{self.symbol} expired on {day_text(self.expires or 0)}")
+
+    def check_not_halted(self) -> None:
+        self.check_listed()
+        if self.status == "halted":
+            raise self.refusal(reasons.HALTED, f"{self.symbol} is halted")
+
+    def check_open(self) -> None:
+        if self.is_open:
+            return
+        self.check_listed()
+        if not self.in_hours:
+            hours = ", ".join([f"{clock_text(start)}-{clock_text(end)}" for start, end in self.parameters["hours"]])
+            raise self.refusal(reasons.MARKET_CLOSED, f"{self.symbol} trades on trading days at {hours}")
+        self.check_not_halted()
+
+    def check_terms(self, side: int, qty: int, price: int) -> None:
+        """The lot, the tick, and the bounds that keep arithmetic within 64 bits."""
+        lot = self.buy_lot if side == BUY else self.lot
+        if qty <= 0 or qty % lot:
+            raise self.refusal(reasons.LOT_SIZE, f"quantity {qty} is not a positive multiple of the lot of {lot}")
+        if price <= 0 or price % self.tick:
+            text = f"price {price_text(price)} is not a positive multiple of the tick of {price_text(self.tick)}"
+            raise self.refusal(reasons.TICK_SIZE, text)
+        if qty > MAX_QTY or price > MAX_PRICE or qty > MAX_VALUE // price:
+            most = f"{MAX_QTY} units, {MAX_PRICE // PRICE_SCALE} yuan each and {MAX_VALUE // PRICE_SCALE} yuan in all"
+            raise reasons.OVER_LIMIT(f"{qty} at {price_text(price)} is over the limit of {most}")
+        if self.total_turnover > MAX_DAY_TOTAL or self.total_volume > MAX_DAY_TOTAL:
+            raise reasons.OVER_LIMIT(f"{self.symbol} has reached the limit of one day's volume or turnover")
+
+    def check_band(self, price: int, low: int, high: int, article: str = "") -> None:
+        if high and not low <= price <= high:
+            text = f"price {price_text(price)} is outside the band of {price_text(low)} to {price_text(high)}"
+            raise self.refusal(reasons.PRICE_BAND, text, article)
+
+    def quote(self, time: int) -> Quote:
+        tally = self.tally
+        return Quote(
+            time=time,
+            symbol=self.symbol,
+            name=self.name,
+            rulebook=self.rulebook,
+            status=self.status,
+            tick=self.tick,
+            prev_close=self.prev_close,
+            open=tally.open or (self.prev_close if self.close else None),
+            last=tally.last or None,
+            high=tally.high or None,
+            low=tally.low or None,
+            close=self.close or None,
+            volume=tally.volume,
+            turnover=tally.turnover,
+            limit_up=self.limit_up or None,
+            limit_down=self.limit_down or None,
+            bids=self.bids.depth(_DEPTH),
+            asks=self.asks.depth(_DEPTH),
+            seq=self.seq,
+        )

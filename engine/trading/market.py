@@ -1,0 +1,158 @@
+# compiled
+"""All of the exchange's state, and the services that every mechanism uses."""
+
+import heapq
+from typing import Any, TypeVar
+
+from engine.ledger.accounts import Account, Ledger, Member
+from engine.messages import reasons
+from engine.messages.codes import DROP_COPY
+from engine.messages.schema import Event
+from engine.messages.units import day_of, readable, to_bytes, to_text
+from engine.messages.vocabulary.market import Announcement
+from engine.rulebooks.calendar import Calendar
+from engine.trading.book import Order
+from engine.trading.instrument import Instrument
+from engine.trading.outbox import Outbox, Session
+
+T = TypeVar("T")
+
+# Timers due at the same moment run in this order, and then as they were set.
+EARLY = -1
+LATE = 1
+
+
+def spell(raw: bytes) -> str:
+    """An id or a name from the wire, as a refusal's text can show it."""
+    return readable(to_text(raw))
+
+
+class Market:
+    rules_version: int = 0
+    ledger: Ledger
+    calendar: Calendar
+    outbox: Outbox
+    instruments: dict[bytes, Instrument]
+    sessions: list[Session]  # Session n is at n - 1.
+    comp_ids: dict[str, Session]
+    sender: Session | None = None  # Of the command being applied; None for the operator or a timer.
+    operator_orders: dict[bytes, Order]  # A script names these by id alone.
+    timers: list[tuple[int, int, int, str, tuple[Any, ...]]]
+    parts: dict[str, Any]
+    halted: bool = False
+    timer_count: int = 0
+    order_count: int = 0
+    trade_count: int = 0
+    announcement_count: int = 0
+
+    def __init__(self) -> None:
+        self.ledger = Ledger()
+        self.calendar = Calendar()
+        self.outbox = Outbox()
+        self.instruments = {}
+        self.sessions = []
+        self.comp_ids = {}
+        self.operator_orders = {}
+        self.timers = []
+        self.parts = {}
+
+    @property
+    def now(self) -> int:
+        return self.outbox.now
+
+    @property
+    def today(self) -> int:
+        return day_of(self.outbox.now)
+
+    def part(self, cls: type[T]) -> T:
+        """A mechanism's own state, made on first use. See `engine.storage.snapshot` for what it may hold."""
+        if cls.__name__ not in self.parts:
+            self.parts[cls.__name__] = cls()
+        part: T = self.parts[cls.__name__]
+        return part
+
+    def schedule(self, time: int, name: str, *arguments: Any, rank: int = 0) -> None:
+        """A timer can't be withdrawn: when it fires, it checks that it still applies."""
+        self.timer_count += 1
+        heapq.heappush(self.timers, (max(time, self.outbox.now), rank, self.timer_count, name, arguments))
+
+    def account(self, id: str) -> Account:
+        return self.account_by_key(to_bytes(id))
+
+    def account_by_key(self, key: bytes) -> Account:
+        """To a FIX session, another member's account looks like one that doesn't exist."""
+        account: Account | None = self.ledger.accounts.get(key)
+        if account is None or (self.sender is not None and account.member is not self.sender.member):
+            raise reasons.UNKNOWN_ACCOUNT(f"there is no account {spell(key)!r}{self._for_member()}")
+        return account
+
+    def instrument(self, symbol: str) -> Instrument:
+        return self.instrument_by_key(to_bytes(symbol))
+
+    def instrument_by_key(self, key: bytes) -> Instrument:
+        instrument: Instrument | None = self.instruments.get(key)
+        if instrument is None:
+            raise reasons.UNKNOWN_SYMBOL(f"no instrument is listed as {spell(key)!r}")
+        return instrument
+
+    def member(self, id: str) -> Member:
+        """A FIX session always gets its own."""
+        if self.sender is not None:
+            return self.sender.member
+        if id not in self.ledger.members:
+            raise reasons.UNKNOWN_MEMBER(f"there is no member {readable(id)!r}")
+        return self.ledger.members[id]
+
+    def order(self, id: bytes, member: bytes = b"") -> Order:
+        """Ids are each member's own. The operator must name the member if two have used this one."""
+        order: Order | None
+        if self.sender is not None:
+            order = self.sender.member.orders.get(id)
+        elif member:
+            order = self.member(to_text(member)).orders.get(id)
+        else:
+            order = self.operator_orders.get(id) or self._only_order(id)
+        if order is None:
+            raise reasons.UNKNOWN_ID(f"nothing has the id {spell(id)!r}{self._for_member()}")
+        return order
+
+    def emit(self, event: Event) -> None:
+        self.outbox.emit(event)
+
+    def answer(self, event: Event) -> None:
+        """Emit, and send over FIX to whoever sent the command."""
+        position = self.outbox.emit(event)
+        if self.sender is not None:
+            self.outbox.deliver(position, self.sender, 0)
+
+    def tell(self, member: Member, event: Event) -> None:
+        """Emit, and send to a member's trading and drop-copy sessions, online or not."""
+        position = self.outbox.emit(event)
+        for session in member.sessions:
+            if session.role != "marketdata":
+                self.outbox.deliver(position, session, DROP_COPY if session.role == "dropcopy" else 0)
+
+    def broadcast(self, event: Event) -> None:
+        """Emit, and send to every session that is online."""
+        position = self.outbox.emit(event)
+        for session in self.sessions:
+            if session.online:
+                self.outbox.deliver(position, session, 0)
+
+    def announce(self, text: str, symbol: str = "", over_fix: bool = False) -> None:
+        self.announcement_count += 1
+        notice = Announcement(number=self.announcement_count, text=text, symbol=symbol)
+        if over_fix:
+            self.broadcast(notice)
+        else:
+            self.emit(notice)
+
+    def _only_order(self, id: bytes) -> Order | None:
+        owners = [member for member in self.ledger.members.values() if id in member.orders]
+        if len(owners) > 1:
+            names = ", ".join([member.id for member in owners])
+            raise reasons.INVALID(f"the id {spell(id)!r} is in use at {names}: add member=")
+        return owners[0].orders[id] if owners else None
+
+    def _for_member(self) -> str:
+        return "" if self.sender is None else f" at member {self.sender.member.id}"

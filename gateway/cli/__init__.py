@@ -1,0 +1,42 @@
+"""The `tanex` command. Each public module here is a subcommand, and loads only when it is wanted."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from engine.compiled import COMPILED
+from engine.messages.reasons import Malformed
+from gateway.cli._common import Failure
+from gateway.version import VERSION
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"tanex {VERSION} {'compiled' if COMPILED else 'interpreted'}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version and the build.")
+    ] = False,
+) -> None:
+    """An exchange for carbon and other spot markets. Try `tanex demo`."""
+
+
+def main() -> None:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    modules = {found.name.rstrip("_"): found.name for found in pkgutil.iter_modules(__path__) if found.name[0] != "_"}
+    wanted = [name for name in sys.argv[1:2] if name in modules or name == "--version"]
+    for name in (name for name in wanted or modules if name in modules):
+        module = importlib.import_module(f"{__name__}.{modules[name]}")
+        app.command(name, epilog=getattr(module, "EPILOG", None))(module.command)
+    try:
+        app(prog_name="tanex")
+    except (Failure, Malformed) as error:
+        print(f"tanex: {error}", file=sys.stderr)
+        sys.exit(1)
