@@ -33,7 +33,7 @@ def save(data: Path, market: Market) -> None:
         draft.write_bytes(_head(body) + body)
         draft.replace(draft.with_suffix(""))
     except OSError as error:
-        log.warning("the publisher's checkpoint was not saved: %s", error)
+        log.warning("the publisher's checkpoint was not saved", extra={"cause": error})
 
 
 def load(data: Path) -> Market:

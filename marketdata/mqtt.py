@@ -59,7 +59,7 @@ class Sender:
             except* (aiomqtt.MqttError, OSError, EOFError) as errors:
                 cause = _cause(errors)
             if self.connected.is_set():
-                log.warning("lost the MQTT broker at %s: %s", self.broker, cause)
+                log.warning("lost the MQTT broker", extra={"broker": self.broker, "cause": cause})
                 self.connected.clear()
                 deadline, pause = math.inf, RETRY_SECONDS[0]
             if clock() >= deadline:
@@ -69,7 +69,7 @@ class Sender:
 
     async def _supply(self) -> None:
         async with self.broker.client() as client, tape.connect(self.broker) as link, asyncio.TaskGroup() as tasks:
-            log.info("publishing to the MQTT broker at %s", self.broker)
+            log.info("connected to the MQTT broker", extra={"broker": self.broker})
             self._symbols = dict.fromkeys(self._market.quotes)
             self._topics = self._market.state.keys() - {topic for topic, _ in self._changes}
             self.connected.set()

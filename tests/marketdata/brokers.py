@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import getpass
+import os
 import shutil
 import signal
 import socket
@@ -82,6 +83,7 @@ class RunningBroker:
     @contextlib.contextmanager
     def stalled(self):
         self.process.send_signal(signal.SIGSTOP)
+        os.waitpid(self.process.pid, os.WUNTRACED)
         try:
             yield
         finally:
