@@ -1,0 +1,1 @@
+"""One module to a case. `bench.suite` says what a module must have."""

@@ -1,0 +1,42 @@
+"""1, 10 and 200 brokers, each a member with its own FIX session."""
+
+from functools import partial
+from typing import NamedTuple
+
+from bench.flow import Flow
+from bench.load import IN_FLIGHT
+from bench.processes import pinned
+from bench.server import stocked
+from bench.suite import Bench, Latency
+from bench.workloads import new_orders
+
+ORDER = 50
+RATE = 10_000
+
+
+class Outcome(NamedTuple):
+    own_windows: float
+    shared_window: float
+    latency: Latency
+
+
+def run(bench: Bench) -> None:
+    sizes = bench.size(200_000, 600_000), bench.size(20_000, 50_000), bench.size(RATE // 2, RATE)
+    counts = 1, 10, max(round(200 * min(bench.scale, 1)), 11)
+    flows = {f"{count} broker{'s' * (count > 1)}": new_orders(sum(sizes), brokers=count) for count in counts}
+    outcomes = bench.alternate({name: partial(_measure, bench, flow, *sizes[:2]) for name, flow in flows.items()})
+    rates = []
+    for name, runs in outcomes.items():
+        rates.append(bench.figure(f"{name}, {IN_FLIGHT} in flight each", (run.own_windows for run in runs), "orders/s"))
+        bench.figure(f"{name}, {IN_FLIGHT} in flight at most in all", (run.shared_window for run in runs), "orders/s")
+        bench.latency(f"{name}, {RATE:,}/s in all", [run.latency for run in runs])
+    bench.at_least(f"{counts[-1]} brokers / 1", rates[-1] / rates[0], 0.5)
+
+
+def _measure(bench: Bench, flow: Flow, own: int, shared: int) -> Outcome:
+    with pinned(), stocked(bench.folder, flow) as server, server.load(flow) as load:
+        own_windows = load.closed_loop(count=own).rate
+        server.settle()
+        shared_window = load.closed_loop(IN_FLIGHT // flow.brokers, shared).rate
+        server.settle()
+        return Outcome(own_windows, shared_window, load.open_loop(RATE).latency)

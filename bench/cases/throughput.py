@@ -1,0 +1,54 @@
+"""Orders a second over FIX, with 256 in flight."""
+
+from functools import partial
+
+from bench.peers.echo import echo
+from bench.peers.quickfix import quickfix
+from bench.runs import PLACES, peer_run, rates, tanex_run
+from bench.suite import Bench
+from bench.workloads import WORKLOADS, new_orders
+
+QUICK = True
+ORDER = 10
+
+
+def run(bench: Bench) -> None:
+    write = _compare(bench, "new-orders", pin=True)
+    _limits(bench, write)
+    if bench.full:
+        _compare(bench, "new-orders", pin=False)
+        for workload in ("cancel-heavy", "exchange-core"):
+            for pin in PLACES:
+                _compare(bench, workload, pin)
+
+
+def _compare(bench: Bench, workload: str, pin: bool) -> float:
+    # The peer gets the start of the same flow, so that all runs take about as long.
+    flow, short = WORKLOADS[workload](bench.size(200_000, 400_000)), WORKLOADS[workload](bench.size(20_000, 30_000))
+    setting = f"{workload}, {PLACES[pin]}"
+    outcomes = bench.alternate(
+        {
+            f"{setting}: tanex write": partial(tanex_run, bench, flow, pin=pin),
+            f"{setting}: tanex fsync": partial(tanex_run, bench, flow, pin=pin, durability="fsync"),
+            f"{setting}: QuickFIX C++": partial(peer_run, quickfix, short, pin=pin),
+        }
+    )
+    write, fsync, peer = rates(bench, outcomes)
+    if pin:
+        shares = (100 * run.generator_seconds / run.seconds for run in outcomes[f"{setting}: tanex write"])
+        bench.figure(f"{setting}: generator's share with tanex write", shares, "% of the core")
+        bench.at_least(f"{workload}: write / QuickFIX", write / peer, 10)
+        bench.at_least(f"{workload}: fsync / QuickFIX", fsync / peer, 5)
+    return write
+
+
+def _limits(bench: Bench, write: float) -> None:
+    flow, short = new_orders(bench.size(200_000, 400_000)), new_orders(bench.size(5_000, 10_000))
+    contenders = {
+        "new-orders, one core: tanex write, interpreted": partial(
+            tanex_run, bench, short, environment={"TANEX_INTERPRETED": "1"}
+        ),
+        "new-orders, one core: echo, the generator's limit": partial(peer_run, echo, flow),
+    }
+    interpreted, _ = rates(bench, bench.alternate(contenders, rounds=None if bench.full else 1))
+    bench.at_least("compiled / interpreted", write / interpreted, 5)

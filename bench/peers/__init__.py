@@ -1,0 +1,1 @@
+"""What tanex is measured against."""
