@@ -1,0 +1,222 @@
+"""Offers and the bids that answer them: auctions, allocations and sales at a fixed price. An intent is an offer too."""
+
+from typing import Annotated
+
+from engine.messages.fields import (
+    Clock,
+    Count,
+    Flag,
+    Name,
+    Price,
+    PublicName,
+    Qty,
+    Rate,
+    Side,
+    Text,
+    Time,
+    Words,
+    choice,
+)
+from engine.messages.schema import Command, Event, Rules
+from engine.messages.units import HOUR, MINUTE
+
+OFFER_METHODS = ("auction", "whole", "partial", "public", "fixed")
+FINISHED = ("ended", "failed", "cancelled")  # The phases of an offer that is over.
+
+OfferMethod = Annotated[str, choice(*OFFER_METHODS)]
+Priority = Annotated[str, choice("price", "qty")]
+
+
+class OfferRules(Rules):
+    """Offers, for whichever of `auction`, `whole`, `partial`, `public` and `fixed` are among the `methods`.
+
+    - `approval_methods`: those whose offers, or matched deals, wait for the operator's `approve`.
+    - `offer_min_qty`: the smallest offer.
+    - `offer_band`: the limit on an offer and its bids, around the close before the offer's day, 0 for none. One of
+      the `live_methods` keeps to the daily `band` instead.
+    - `min_bidders`: an `auction` with fewer admitted at its start does not take place.
+    - `cycle_minutes`: how long an `auction` or a `whole` waits for a better bid.
+    - `free_days`, `free_until`: free bidding on a `whole` or `partial` ends on this trading day, the offer's being the
+      first, at this time. `cycles_until`: a `whole` is over by this time of that day.
+    - `firm_minutes`: a `partial` bid can't be withdrawn so near the end.
+    - `public_max_days`: the longest term of a `public` offer, and of each extension.
+    """
+
+    approval_methods: Words = []  # noqa: RUF012
+    offer_min_qty: Qty = 0
+    offer_band: Rate = 0
+    min_bidders: Count = 2
+    cycle_minutes: Count = 3
+    free_days: Count = 3
+    free_until: Clock = 10 * HOUR
+    cycles_until: Clock = 11 * HOUR + 30 * MINUTE
+    firm_minutes: Count = 10
+    public_max_days: Count = 5
+
+
+class MakeOffer(Command, name="offer"):
+    """Offer a lot to sell or to buy.
+
+    `method=auction` adds `start`, `free_minutes`, `extend_minutes` and optionally a secret `reserve`.
+    `method=public` adds `days` and `priority`.
+    """
+
+    id: PublicName
+    method: OfferMethod
+    account: Name
+    symbol: Name
+    side: Side
+    qty: Qty
+    price: Price
+    start: Time | None = None
+    free_minutes: Count | None = None
+    extend_minutes: Count | None = None
+    reserve: Price | None = None
+    days: Count | None = None
+    priority: Priority | None = None
+
+
+class PlaceBid(Command, name="bid"):
+    """Answer an offer. Without `qty`, the bid is for all that is on offer."""
+
+    id: Name
+    offer: Name
+    account: Name
+    price: Price
+    qty: Qty | None = None
+    # What a FIX request says besides, which must fit the offer.
+    symbol: str = ""
+    side: int = 0
+
+
+class Enroll(Command, name="enroll"):
+    """Ask to bid in an auction."""
+
+    offer: Name
+    account: Name
+    # Of a FIX request.
+    id: str = ""
+    symbol: str = ""
+    side: int = 0
+
+
+class Admit(Command, name="admit"):
+    """Let an account that has enrolled bid in the auction."""
+
+    offer: Name
+    account: Name
+
+
+class Extend(Command, name="extend"):
+    """Ask for more trading days for a public offer that has had no bid."""
+
+    offer: Name
+    days: Count
+    # Of a FIX request.
+    id: str = ""
+    symbol: str = ""
+    side: int = 0
+
+
+class Approve(Command, name="approve"):
+    """Approve an offer or its extension by `id`, or a matched deal by `ref`."""
+
+    id: Name = ""
+    ref: Name = ""
+
+
+class Decline(Command, name="decline"):
+    """Turn down what `approve` would approve or, with an auction's `id` and an `account`, an enrolment."""
+
+    id: Name = ""
+    ref: Name = ""
+    account: Name = ""
+    text: Text = ""
+
+
+class ShowOffers(Command, name="show_offers"):
+    """Show the running offers and intents with their owners, or with `waiting=yes` those that need `approve`."""
+
+    symbol: Name = ""
+    waiting: Flag = False
+
+
+class ShowEnrolments(Command, name="show_enrolments"):
+    """Show who has enrolled for one auction or for all, or with `waiting=yes` those that need `admit`."""
+
+    offer: Name = ""
+    waiting: Flag = False
+
+
+class WatchOffers(Command, name="watch_offers", internal=True):
+    """A FIX session asks for the public offers: as they stand, and with `follow` each change. `stop` ends that."""
+
+    request_id: str
+    symbol: str = ""
+    follow: bool = False
+    stop: bool = False
+
+
+class OfferTerms(Event):
+    id: Name
+    symbol: Name
+    method: Name
+    side: Side
+    qty: Qty
+    open_qty: Qty
+    filled_qty: Qty
+    price: Price
+    phase: Name
+    best_price: Price | None
+    bids: Count
+    ends: Time | None
+    start: Time | None = None
+    free_minutes: Count | None = None
+    extend_minutes: Count | None = None
+    days: Count | None = None
+    priority: Priority | None = None
+    limit_down: Price | None = None
+    limit_up: Price | None = None
+
+
+class OfferState(OfferTerms, name="offer_state"):
+    """What the public knows of an offer or intent. `ends` is when its phase does, and `bids` is a count.
+
+    An auction goes through `enrolling`, `free`, `extension` and `cycles`; other offers are `open`. Each finishes as
+    `ended`, `failed` (nothing traded) or `cancelled`.
+    """
+
+
+class OfferShown(OfferTerms, name="offer"):
+    """An offer as the operator sees it. Until it is approved, its phase is `waiting`."""
+
+    account: Name
+    reserve: Price | None = None
+    extension_days: Count | None = None
+
+
+class OffersListed(Event, name="offers_listed"):
+    """Ends a list of offers, enrolments or deals."""
+
+    count: Count
+    request_id: str = ""
+
+
+class Application(Event):
+    offer: Name
+    account: Name
+    symbol: Name
+    side: Side
+    phase: Name
+    text: Text = ""
+    id: str = ""  # Of the FIX request.
+
+
+class EnrolmentState(Application, name="enrolment"):
+    """An account's request to bid is `waiting`, `admitted`, `declined` or `lapsed`."""
+
+
+class ExtensionState(Application, name="extension"):
+    """A request for more `days` is `waiting`, `approved`, `declined` or `lapsed`."""
+
+    days: Count
