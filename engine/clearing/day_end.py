@@ -5,7 +5,16 @@ import heapq
 from engine.messages import reasons
 from engine.messages.limits import MAX_JUMP_DAYS
 from engine.messages.units import DAY_LENGTH, day_text, midnight, time_text
-from engine.messages.vocabulary.market import At, ClockSet, DayEnded, Holiday, HolidaySet, NationalHolidays
+from engine.messages.vocabulary.market import (
+    At,
+    ClockSet,
+    DayEnded,
+    Holiday,
+    HolidaySet,
+    NationalHolidays,
+    SnapshotStarted,
+    TakeSnapshot,
+)
 from engine.trading import hooks, hours
 from engine.trading.book import Order
 from engine.trading.market import EARLY, LATE, Market
@@ -63,6 +72,13 @@ def _end_day(market: Market) -> None:
     for member in market.ledger.members.values():
         member.orders = _still_open(member.orders)
     market.operator_orders = _still_open(market.operator_orders)
+    market.snapshot_due = True  # The state is now at its smallest.
+
+
+@hooks.handles(TakeSnapshot)
+def take_snapshot(market: Market, command: TakeSnapshot) -> None:
+    market.snapshot_due = True
+    market.emit(SnapshotStarted())
 
 
 @hooks.handles(Holiday)

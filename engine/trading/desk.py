@@ -20,6 +20,7 @@ from engine.messages.codes import (
 )
 from engine.messages.limits import MAX_DAY_IDS
 from engine.messages.units import amount_text
+from engine.trading import hooks
 from engine.trading.book import Order, Trade
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market, spell
@@ -132,6 +133,14 @@ def cancel(market: Market, order: Order, new_id: bytes = b"", reason: bytes = b"
         _confirm(market, order, position)
     else:
         market.outbox.deliver_to_owner(position, order)
+
+
+def withdraw(market: Market, order: Order, reason: bytes) -> None:
+    """End an order whatever its method's rules say, as when its instrument is delisted."""
+    if order.is_open() and order.level is None:
+        hooks.withdrawing(market, order)
+    if order.is_open():
+        cancel(market, order, b"", reason)
 
 
 def expire(market: Market, order: Order, reason: bytes = b"") -> None:

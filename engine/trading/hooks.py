@@ -83,6 +83,7 @@ checking_listing: Hook[[Market, ListInstrument]] = Hook()  # May refuse, and cha
 listed: Hook[[Market, Instrument]] = Hook()
 checking_transfer: Hook[[Market, Holding, int]] = Hook()  # Likewise, before `transferred`.
 transferred: Hook[[Market, Holding, int]] = Hook()  # Units came in, or if negative went out.
+withdrawing: Hook[[Market, Order]] = Hook()  # The operator ends an open order: wind up whatever depends on it.
 day_started: Hook[[Market]] = Hook()  # At midnight of every day, trading or not, and when the clock is first set.
 opened: Hook[[Market, Instrument]] = Hook()  # Its first period of a trading day begins.
 closing: Hook[[Market, Instrument]] = Hook()  # Its last period has ended; trades made now still count for the day.

@@ -40,6 +40,7 @@ class Market:
     timers: list[tuple[int, int, int, str, tuple[Any, ...]]]
     parts: dict[str, Any]
     halted: bool = False
+    snapshot_due: bool = False  # A hint to the storage, which clears it.
     timer_count: int = 0
     order_count: int = 0
     trade_count: int = 0

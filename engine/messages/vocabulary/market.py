@@ -93,6 +93,10 @@ class UseRules(Command, name="use_rules", internal=True):
     version: int
 
 
+class TakeSnapshot(Command, name="snapshot"):
+    """Save the state now, so that a restart has no journal to replay."""
+
+
 class ListInstrument(Command, name="list"):
     """List an instrument under a preset or a TOML file. Any parameter of the rulebook may follow."""
 
@@ -127,6 +131,10 @@ class ShowQuote(Command, name="show_quote"):
 
 class ClockSet(Event, name="clock"):
     """The clock reached `time`."""
+
+
+class SnapshotStarted(Event, name="snapshot"):
+    """A snapshot was asked for. `ctl` returns once it is on disk."""
 
 
 class HolidaySet(Event, name="holiday"):
