@@ -1,0 +1,114 @@
+"""A confirmed pairing as a contract: its trade and fees, then delivery against payment, or default."""
+
+from engine.ledger.rounding import share_of
+from engine.messages.units import midnight, to_bytes
+from engine.trading import desk, hooks
+from engine.trading.book import Order
+from engine.trading.fixing import margin, notices, state
+from engine.trading.fixing.pairing import discharge, penalise
+from engine.trading.fixing.state import FixingPairing, FixingPosition
+from engine.trading.hours import LAST_MOMENT
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+
+
+def make(market: Market, pairing: FixingPairing) -> None:
+    fixing, instrument = pairing.fixing, pairing.fixing.instrument
+    buy, sell = (_order(market, pairing, position) for position in pairing.sides)
+    pairing.trade_id = desk.trade(market, buy, sell, pairing.qty, fixing.price).id
+    pairing.status, pairing.day = state.CONTRACTED, market.today
+    _set_due(market, pairing, _due_day(market, pairing))
+    notices.tell_pairing(market, pairing)
+    for position in pairing.sides:
+        account, amount = position.account, pairing.amount
+        margin.charge(market, pairing, "fee", account, market.ledger.fees, share_of(amount, instrument.fee_rate))
+        commission = share_of(amount, instrument.commission_rate)
+        margin.charge(market, pairing, "commission", account, account.member.commission, commission)
+
+
+def _order(market: Market, pairing: FixingPairing, position: FixingPosition) -> Order:
+    """One side of the trade, as if entered by the session that acts for it, so that its reports go there."""
+    fixing, account = pairing.fixing, position.account
+    id = to_bytes(f"{fixing.id}-{pairing.number}-{state.verb(position.side)}")
+    while id in account.member.orders or id in market.operator_orders:
+        id += b"+"
+    order = desk.draft(id, account, fixing.instrument, to_bytes(state.METHOD), position.side, pairing.qty, fixing.price)
+    order.unbacked = True
+    sender, market.sender = market.sender, position.session
+    desk.accept(market, order)
+    market.sender = sender
+    return order
+
+
+def _due_day(market: Market, contract: FixingPairing) -> int:
+    return market.calendar.shift(contract.day, contract.fixing.rules.delivery_days)
+
+
+def _set_due(market: Market, contract: FixingPairing, day: int) -> None:
+    contract.due = midnight(day) + min(contract.fixing.rules.delivery_time, LAST_MOMENT)
+    market.schedule(contract.due, "fixing_delivery", contract)
+
+
+def open_contracts(market: Market, instrument: Instrument) -> list[FixingPairing]:
+    fixings = [fixing for fixing in state.fixings(market).by_id.values() if fixing.instrument is instrument]
+    contracts = [pairing for fixing in fixings for pairing in fixing.pairings if pairing.status == state.CONTRACTED]
+    return sorted(contracts, key=lambda contract: contract.trade_id)
+
+
+def shortfalls(contract: FixingPairing) -> tuple[int, int]:
+    """The cash that the buyer lacks, counting the margin that delivery frees, and the units that the seller lacks."""
+    fixing, buyer = contract.fixing, contract.buyer
+    cash = buyer.account.available() + margin.cash_freed(fixing, buyer, contract.qty)
+    units = contract.seller.account.look(fixing.instrument.symbol).available()
+    return max(contract.amount - cash, 0), max(contract.qty - units, 0)
+
+
+def deliver_ready(market: Market, contracts: list[FixingPairing]) -> None:
+    """Each whole or not at all. One delivery may bring the goods or the cash for another, so go round again."""
+    delivered = True
+    while delivered:
+        delivered = False
+        for contract in contracts:
+            deferred = contract.fixing.instrument.settlement_deferred
+            if contract.status == state.CONTRACTED and not deferred and not any(shortfalls(contract)):
+                _deliver(market, contract)
+                delivered = True
+
+
+def _deliver(market: Market, contract: FixingPairing) -> None:
+    symbol, buyer, seller = contract.fixing.instrument.symbol, contract.buyer.account, contract.seller.account
+    discharge(market, contract, "delivered")
+    buyer.pay(seller, contract.amount)
+    seller.holding(symbol).deliver(buyer.holding(symbol), contract.qty)
+    notices.tell_pairing(market, contract)
+    notices.tell_payment(market, contract, "goods", buyer, seller, contract.amount, contract.qty)
+    fee = share_of(contract.amount, contract.fixing.rules.delivery_fee_rate)
+    for account in (buyer, seller):
+        margin.collect(market, account)
+        margin.charge(market, contract, "delivery_fee", account, market.ledger.fees, fee)
+
+
+@hooks.timer("fixing_delivery")
+def _fall_due(market: Market, first: FixingPairing) -> None:
+    """The first of an instrument's contracts to fall due deals with all that are due with it."""
+    if first.status != state.CONTRACTED or first.due > market.now:
+        return
+    instrument = first.fixing.instrument
+    contracts = open_contracts(market, instrument)
+    deliver_ready(market, [contract for contract in contracts if contract.due <= market.now])
+    deliver_ready(market, contracts)
+    faults: dict[FixingPairing, list[FixingPosition]] = {}
+    earliest = market.calendar.shift(market.today if instrument.settlement_deferred else market.today - 1, 1)
+    for contract in contracts:
+        if contract.status != state.CONTRACTED or contract.due > market.now:
+            continue
+        day = max(_due_day(market, contract), earliest)  # A closure may have been announced since.
+        if day > market.today:
+            _set_due(market, contract, day)
+            notices.tell_pairing(market, contract, "delivery is put off")
+        elif instrument.status in ("expired", "delisted"):  # The seller can no longer bring the goods in.
+            discharge(market, contract, "void")
+            notices.tell_pairing(market, contract, f"{instrument.symbol} is {instrument.status}")
+        else:
+            faults[contract] = [side for side, short in zip(contract.sides, shortfalls(contract), strict=True) if short]
+    penalise(market, faults, "defaulted", "settle")

@@ -1,0 +1,136 @@
+"""Who may take part in an instrument's fixings, and on what collateral."""
+
+from engine.ledger.accounts import Account
+from engine.messages import reasons
+from engine.messages.units import amount_text
+from engine.messages.vocabulary.fixing import (
+    NOT_ADMITTED,
+    AdmitMember,
+    AssessCollateral,
+    CollateralShown,
+    FixingMember,
+    FixingRatesSet,
+    SetFixingRates,
+    ShowCollateral,
+    SuspendMember,
+)
+from engine.trading import hooks
+from engine.trading.accounts import open_account_of
+from engine.trading.fixing import margin, state
+from engine.trading.fixing.state import FixingCollateral, Fixings, FixingSeat
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+
+
+def fixed_instrument(market: Market, symbol: str) -> Instrument:
+    instrument = market.instrument(symbol)
+    instrument.check_method(state.METHOD)
+    instrument.check_listed()
+    return instrument
+
+
+def seat_of(market: Market, account: Account, instrument: Instrument) -> FixingSeat:
+    if (seat := state.seats(market, instrument).get(account.id)) is None:
+        text = f"account {account.id} is not admitted to the fixings of {instrument.symbol}"
+        raise instrument.refusal(NOT_ADMITTED, text)
+    return seat
+
+
+def check_standing(market: Market, account: Account, instrument: Instrument) -> FixingSeat:
+    """What an account needs in order to take on anything new."""
+    seat, collateral = seat_of(market, account, instrument), state.collateral_of(market, account)
+    if seat.suspended:
+        text = f"account {account.id} is suspended from the fixings of {instrument.symbol}"
+        raise instrument.refusal(NOT_ADMITTED, text, "suspended")
+    if collateral.debts:
+        text = f"account {account.id} owes {amount_text(collateral.owed)} in penalties and fees"
+        raise instrument.refusal(reasons.RESTRICTED, text, "in_debt")
+    has = margin.free(market, account) + collateral.credit_held + collateral.cash_held
+    if has < (least := instrument.parameters["min_collateral"]):
+        text = f"account {account.id} has {amount_text(has)} of collateral, under the minimum of {amount_text(least)}"
+        raise instrument.refusal(reasons.INSUFFICIENT_CASH, text)
+    return seat
+
+
+def _kept_collateral(market: Market, account: Account) -> FixingCollateral:
+    return market.part(Fixings).collateral.setdefault(account.id, FixingCollateral())
+
+
+@hooks.handles(AdmitMember)
+def admit_member(market: Market, command: AdmitMember) -> None:
+    account, instrument = open_account_of(market, command.account), fixed_instrument(market, command.symbol)
+    seats = state.seats(market, instrument)
+    if account.individual:
+        text = f"account {account.id} is an individual's, and only professional traders are admitted"
+        raise instrument.refusal(reasons.NOT_ALLOWED, text, "professional")
+    if account.id in seats and not seats[account.id].suspended:
+        raise reasons.DUPLICATE_ID(f"account {account.id} is already admitted to the fixings of {instrument.symbol}")
+    if account.id not in seats and len(seats) >= state.MAX_MEMBERS:
+        raise reasons.OVER_LIMIT(f"the fixings of {instrument.symbol} have their limit of {state.MAX_MEMBERS} members")
+    _kept_collateral(market, account)
+    market.part(Fixings).seats.setdefault(instrument.symbol, {}).setdefault(account.id, FixingSeat()).suspended = False
+    market.tell(account.member, FixingMember(account=account.id, symbol=instrument.symbol, status="admitted"))
+
+
+@hooks.handles(SuspendMember)
+def suspend_member(market: Market, command: SuspendMember) -> None:
+    account, instrument = market.account(command.account), market.instrument(command.symbol)
+    seat = seat_of(market, account, instrument)
+    if command.remove:
+        del state.seats(market, instrument)[account.id]
+    elif seat.suspended:
+        raise reasons.NOT_ALLOWED(f"account {account.id} is already suspended from the fixings of {instrument.symbol}")
+    seat.suspended = True
+    status = "removed" if command.remove else "suspended"
+    market.tell(account.member, FixingMember(account=account.id, symbol=instrument.symbol, status=status))
+
+
+def _show(market: Market, account: Account) -> None:
+    collateral = state.collateral_of(market, account)
+    market.emit(
+        CollateralShown(
+            account=account.id,
+            credit=collateral.credit,
+            credit_held=collateral.credit_held,
+            cash_held=collateral.cash_held,
+            owed=collateral.owed,
+        )
+    )
+
+
+@hooks.handles(AssessCollateral)
+def assess_collateral(market: Market, command: AssessCollateral) -> None:
+    account = open_account_of(market, command.account)
+    if command.amount < (held := state.collateral_of(market, account).credit_held):
+        raise reasons.NOT_ALLOWED(f"the margin of account {account.id} holds {amount_text(held)} of its credit")
+    _kept_collateral(market, account).credit = command.amount
+    _show(market, account)
+
+
+@hooks.handles(ShowCollateral)
+def show_collateral(market: Market, command: ShowCollateral) -> None:
+    _show(market, market.account(command.account))
+
+
+@hooks.handles(SetFixingRates)
+def set_fixing_rates(market: Market, command: SetFixingRates) -> None:
+    instrument = fixed_instrument(market, command.symbol)
+    given = {name: rate for name in ("margin_rate", "penalty_rate") if (rate := getattr(command, name)) is not None}
+    if not given:
+        raise reasons.INVALID("set_fixing_rates needs margin_rate= or penalty_rate=")
+    own_rate = 0
+    if command.account:
+        seat = seat_of(market, market.account(command.account), instrument)
+        if "penalty_rate" in given:
+            raise reasons.INVALID("penalty_rate is the same for every account")
+        own_rate = seat.margin_rate = given["margin_rate"]
+    else:
+        instrument.parameters.update(given)
+    market.emit(
+        FixingRatesSet(
+            symbol=instrument.symbol,
+            margin_rate=max(instrument.parameters["margin_rate"], own_rate),
+            penalty_rate=instrument.parameters["penalty_rate"],
+            account=command.account,
+        )
+    )

@@ -1,0 +1,219 @@
+"""What members ask of a fixing: propose, declare, confirm, deliver, show."""
+
+from engine.messages import reasons
+from engine.messages.codes import BUY, SELL
+from engine.messages.units import amount_text, readable, time_text
+from engine.messages.vocabulary.fixing import (
+    CARRIED_OVER,
+    Confirm,
+    Declare,
+    Deliver,
+    FixingShown,
+    Propose,
+    Proposed,
+    ShowFixing,
+)
+from engine.trading import desk, hooks
+from engine.trading.accounts import open_account_of
+from engine.trading.fixing import contracts, margin, members, notices, phases, state
+from engine.trading.fixing.state import Fixing, FixingPairing, FixingPosition, verb
+from engine.trading.market import Market
+
+Request = Propose | Declare | Confirm | Deliver
+
+
+def _look_up(market: Market, command: Request) -> tuple[Fixing, FixingPosition]:
+    """A new position is kept only by `_record`, once the request is sure to succeed."""
+    account = open_account_of(market, command.account)
+    fixing = state.find(market, command.fixing, command.symbol)
+    if (position := fixing.positions.get(account.id)) is None:
+        members.seat_of(market, account, fixing.instrument)
+        position = FixingPosition(account)
+    if command.request_id in position.request_ids:
+        raise reasons.DUPLICATE_ID(f"the id {readable(command.request_id)!r} has already been used in this fixing")
+    return fixing, position
+
+
+def _record(market: Market, fixing: Fixing, position: FixingPosition, command: Request) -> None:
+    fixing.positions[position.account.id] = position
+    position.session = market.sender or position.session
+    position.requests += 1
+    if command.request_id:
+        position.request_ids[command.request_id] = True
+
+
+def _check_phase(fixing: Fixing, what: str, *wanted: str) -> None:
+    if fixing.phase in wanted:
+        return
+    early = state.PHASES.index(fixing.phase) < state.PHASES.index(wanted[0])
+    until = f" until {time_text(fixing.ends)}" if fixing.ends and not fixing.paused_at else ""
+    text = f"the fixing {fixing.id} takes no {what} now: its phase is {fixing.phase}{until}"
+    raise fixing.instrument.refusal(reasons.NOT_ALLOWED if early else reasons.TOO_LATE, text, "phase")
+
+
+def _check_running(fixing: Fixing) -> None:
+    fixing.instrument.check_not_halted()
+    if fixing.paused_at:
+        raise fixing.instrument.refusal(reasons.HALTED, f"the fixing {fixing.id} is paused")
+
+
+def _check_new_business(market: Market, fixing: Fixing, position: FixingPosition) -> int:
+    """Returns the margin rate for it."""
+    _check_running(fixing)
+    seat = members.check_standing(market, position.account, fixing.instrument)
+    if position.requests >= state.MAX_REQUESTS:
+        raise reasons.OVER_LIMIT(f"an account has at most {state.MAX_REQUESTS} requests in one fixing")
+    return max(fixing.margin_rate, seat.margin_rate)
+
+
+@hooks.handles(Propose)
+def propose(market: Market, command: Propose) -> None:
+    fixing, position = _look_up(market, command)
+    instrument, account = fixing.instrument, position.account
+    _check_phase(fixing, "proposals", state.PROPOSALS)
+    _check_new_business(market, fixing, position)
+    try:  # A proposal has no side, so only an account that may take neither is kept out.
+        desk.check_allowed(account, instrument, BUY)
+    except reasons.Refusal:
+        desk.check_allowed(account, instrument, SELL)
+    instrument.check_terms(SELL, instrument.lot, command.price)
+    instrument.check_band(command.price, instrument.limit_down, instrument.limit_up)
+    _record(market, fixing, position, command)
+    position.proposal = command.price
+    proposed = Proposed(**notices.named(fixing), account=account.id, request_id=command.request_id, price=command.price)
+    market.tell(account.member, proposed)
+
+
+@hooks.handles(Declare)
+def declare(market: Market, command: Declare) -> None:
+    fixing, position = _look_up(market, command)
+    _check_phase(fixing, "declarations", state.ROUND, state.ADDITIONS)
+    adding = fixing.phase == state.ADDITIONS
+    if adding:
+        _check_addition(fixing, position, command.side, command.qty)
+    else:
+        _check_total(fixing, position, command.side, command.qty)
+    _check_size(fixing, command.side, command.qty)
+    qty = command.qty + (position.qty if adding else 0)
+    rises, changes = qty > position.qty, qty != position.qty
+    if rises or not changes:  # A reduction is like a cancel: nothing stops it.
+        rate = _check_new_business(market, fixing, position)
+    if rises:
+        _check_means(market, fixing, position, command.side, qty, rate)
+        position.side, position.margin_rate = command.side, rate
+    _record(market, fixing, position, command)
+    fixing.places += 1
+    position.resize(qty, fixing.places)
+    position.added += command.qty if adding else 0
+    margin.rehold(market, fixing, position)
+    notices.tell_declaration(market, fixing, position, "added" if adding else "declared", command.request_id)
+    if changes:
+        notices.publish(market, fixing, only_totals=True)
+
+
+def _check_total(fixing: Fixing, position: FixingPosition, side: int, qty: int) -> None:
+    instrument, name = fixing.instrument, position.account.id
+    if position.carried and (qty < position.carried or side != position.side):
+        text = (
+            f"account {name} carries over {position.carried} to {verb(position.side)} from round {fixing.number - 1}, "
+            "which it can't reduce or turn round"
+        )
+        raise instrument.refusal(CARRIED_OVER, text)
+    if qty and position.qty and side != position.side:
+        text = f"account {name} has declared {position.qty} to {verb(position.side)}; withdraw that first, with qty=0"
+        raise instrument.refusal(reasons.NOT_ALLOWED, text, "both_sides")
+
+
+def _check_addition(fixing: Fixing, position: FixingPosition, side: int, qty: int) -> None:
+    instrument, name = fixing.instrument, position.account.id
+    light, gap = SELL if fixing.imbalance > 0 else BUY, abs(fixing.imbalance)
+    if not qty:
+        raise instrument.refusal(reasons.TOO_LATE, "the price is fixed, so nothing can be withdrawn", "binding")
+    if position.side not in (0, light):
+        text = f"account {name} has {position.qty} to {verb(position.side)} on the heavy side, so it may not add"
+    elif side != light:
+        text = f"additions are to {verb(light)}, the side that is short by {gap}"
+    elif position.added + qty > gap:
+        text = f"account {name} would add {position.added + qty} in all, over the imbalance of {gap}"
+    else:
+        return
+    raise instrument.refusal(reasons.NOT_ALLOWED, text, "additions")
+
+
+def _check_size(fixing: Fixing, side: int, qty: int) -> None:
+    instrument, rules = fixing.instrument, fixing.rules
+    if qty % rules.min_qty:
+        raise instrument.refusal(reasons.LOT_SIZE, f"quantity {qty} is not a multiple of {rules.min_qty}")
+    if 0 < rules.max_qty < qty and rules.max_qty_side in ("both", verb(side)):
+        raise instrument.refusal(reasons.LOT_SIZE, f"quantity {qty} is over the maximum of {rules.max_qty}")
+
+
+def _check_means(market: Market, fixing: Fixing, position: FixingPosition, side: int, qty: int, rate: int) -> None:
+    instrument, account = fixing.instrument, position.account
+    desk.check_allowed(account, instrument, side)
+    instrument.check_terms(side, qty, fixing.price)
+    needed, has = margin.margin_for(fixing, qty, rate), margin.free(market, account) + position.margin
+    if needed > has:
+        text = f"account {account.id} has {amount_text(has)} of cash and credit for a margin of {amount_text(needed)}"
+        raise instrument.refusal(reasons.INSUFFICIENT_CASH, text)
+
+
+@hooks.handles(Confirm)
+def confirm(market: Market, command: Confirm) -> None:
+    fixing, position = _look_up(market, command)
+    instrument, account, pairings = fixing.instrument, position.account, fixing.pairings_of(position)
+    _check_phase(fixing, "confirmations", state.CONFIRMATION)
+    _check_running(fixing)
+    if position.confirmed or not pairings:
+        text = f"account {account.id} has no pairing left to confirm in the fixing {fixing.id}"
+        raise instrument.refusal(reasons.NOT_ALLOWED, text, "confirmation")
+    desk.check_allowed(account, instrument, position.side)
+    instrument.check_terms(position.side, position.qty, fixing.price)
+    _record(market, fixing, position, command)
+    position.confirmed = True
+    for pairing in pairings:
+        market.tell(account.member, notices.pairing_notice(pairing, position, request_id=command.request_id))
+        if pairing.other(position).confirmed:
+            contracts.make(market, pairing)
+    contracts.deliver_ready(market, pairings)
+    if not any(pairing.status == state.PAIRED for pairing in fixing.pairings):
+        phases.finish(market, fixing, state.ENDED)
+
+
+def _obstacle(contract: FixingPairing, position: FixingPosition) -> str:
+    """An account learns its own shortfall, and not its counterparty's."""
+    if contract.status != state.CONTRACTED:
+        return ""
+    instrument, (cash, units) = contract.fixing.instrument, contracts.shortfalls(contract)
+    if instrument.settlement_deferred:
+        return "settlement is deferred"
+    if position is contract.buyer and cash:
+        return f"account {position.account.id} lacks {amount_text(cash)}"
+    if position is contract.seller and units:
+        return f"account {position.account.id} lacks {units} {instrument.symbol}"
+    return "the counterparty is not ready"
+
+
+@hooks.handles(Deliver)
+def deliver(market: Market, command: Deliver) -> None:
+    """Not recorded: asking twice does no harm."""
+    fixing, position = _look_up(market, command)
+    if not (pairings := fixing.pairings_of(position)):
+        text = f"account {position.account.id} has no pairing in the fixing {fixing.id}"
+        raise fixing.instrument.refusal(reasons.NOT_ALLOWED, text, "delivery")
+    margin.collect(market, position.account)
+    contracts.deliver_ready(market, pairings)
+    for pairing in pairings:
+        market.answer(notices.pairing_notice(pairing, position, _obstacle(pairing, position), command.request_id))
+
+
+@hooks.handles(ShowFixing)
+def show_fixing(market: Market, command: ShowFixing) -> None:
+    fixing = state.find(market, command.fixing, command.symbol)
+    account = market.account(command.account) if command.account else None
+    market.answer(FixingShown(**notices.figures(market, fixing), request_id=command.request_id))
+    if account:
+        position = fixing.positions.get(account.id) or FixingPosition(account)
+        market.answer(notices.declaration(fixing, position, "shown", command.request_id))
+        for pairing in fixing.pairings_of(position):
+            market.answer(notices.pairing_notice(pairing, position, _obstacle(pairing, position), command.request_id))
