@@ -1,0 +1,1 @@
+"""Brokers' connections: from a socket to command records, and from event records back to the socket."""

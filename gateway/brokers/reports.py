@@ -1,0 +1,142 @@
+# compiled
+"""A delivery as a FIX message. The first sending, a resend and `tanex messages` all come here, so they agree."""
+
+from engine.messages.codes import (
+    CANCELLED,
+    DELIVERY,
+    DROP_COPY,
+    FILLED,
+    ORDER_STATUS,
+    POSSIBLE_RESEND,
+    REPLACED,
+)
+from engine.messages.schema import Event
+from engine.messages.units import PRICE_PER_FEN
+from engine.messages.vocabulary.sessions import Sent
+from engine.messages.wire import Reader
+from gateway.fix.builder import Builder
+from gateway.fix.codes import METHOD
+from gateway.fix.message import encode
+from gateway.fix.raw import cut, holds
+from gateway.translation.news import news
+from gateway.translation.request import Reply
+from gateway.translation.table import RENDERERS
+
+
+class Delivery:
+    """The engine's order to send an event to a session. All places are positions in the event log."""
+
+    position: int = 0
+    session: int = 0
+    seq: int = 0
+    sent: int = 0
+    event: int = 0
+    previous: int = 0  # 0 if there is none.
+    flags: int = 0
+
+    def read(self, reader: Reader, position: int) -> None:
+        """The reader has just moved to the record, which lies at `position`."""
+        if reader.kind != DELIVERY:
+            raise ValueError(f"the event log has no delivery at {position}")
+        self.position = position
+        self.session = reader.number()
+        self.seq = reader.number()
+        self.sent = reader.number()
+        self.event = position - reader.number()
+        back = reader.number()
+        self.previous = position - back if back else 0
+        self.flags = reader.number()
+
+
+def write_event(out: Builder, delivery: Delivery, event: Event, again_at: int) -> None:
+    """Any event but an order's. `again_at` is the time of a resend, or 0."""
+    if isinstance(event, Sent):
+        msg_type, body = event.type, event.body
+    else:
+        render = RENDERERS.get(type(event))
+        reply = render(event, delivery.event) if render else _plainly(event)
+        msg_type, body = reply.type, encode(reply.fields)
+    _begin(out, msg_type, delivery, again_at)
+    out.fields(body)
+    if delivery.flags & DROP_COPY and msg_type in (b"8", b"AE"):
+        out.char(797, ord("Y"))
+    out.finish()
+
+
+def write_gap_fill(out: Builder, seq: int, next_seq: int, now: int) -> None:
+    out.begin(b"4", seq, now, now)
+    out.char(123, ord("Y"))
+    out.number(36, next_seq)
+    out.finish()
+
+
+def write_report(out: Builder, delivery: Delivery, event: Reader, again_at: int) -> None:
+    """An ExecutionReport from the record of an `OrderEvent`, which the reader has just moved to."""
+    data = event.data
+    kind: int = event.kind
+    _begin(out, b"8", delivery, again_at)
+    time = event.number()
+    out.number(37, event.number())
+    _write_ids(out, event)
+    out.number(17, delivery.event)
+    out.char(150, b" 0F45CI"[kind])
+    _copy(out, 1, event)
+    _copy(out, 55, event)
+    method = event.span()
+    if not (event.at - method == 10 and holds(data, method, b"continuous")):
+        out.span(METHOD, data, method, event.at)
+    out.number(54, event.number())
+    out.char(59, b"0034"[event.number()])
+    out.char(39, b"80124C"[event.number()])
+    out.char(40, ord("2"))
+    out.decimal(44, event.number())
+    out.number(38, event.number())
+    filled_qty = event.number()
+    out.number(14, filled_qty)
+    out.number(151, event.number())
+    filled_value: int = event.number() * PRICE_PER_FEN
+    out.decimal(6, (filled_value + filled_qty // 2) // filled_qty if filled_qty else 0)
+    qty, trade_price, trade_id, fee = event.number(), event.number(), event.number(), event.number()
+    if kind == FILLED:
+        out.number(32, qty)
+        out.decimal(31, trade_price)
+        out.number(527, trade_id)
+        out.decimal(12, fee * PRICE_PER_FEN)
+        out.char(13, ord("3"))
+    out.time(60, time)
+    reason = event.span()
+    if reason < event.at:
+        out.fields(encode([(58, cut(data, reason, event.at))]))
+    if delivery.flags & DROP_COPY:
+        out.char(797, ord("Y"))
+    out.finish()
+
+
+def _begin(out: Builder, msg_type: bytes, delivery: Delivery, again_at: int) -> None:
+    out.begin(msg_type, delivery.seq, again_at or delivery.sent, delivery.sent if again_at else 0)
+    if delivery.flags & POSSIBLE_RESEND:
+        out.char(97, ord("Y"))
+
+
+def _write_ids(out: Builder, event: Reader) -> None:
+    start = event.span()
+    end: int = event.at
+    new_start = event.span()
+    if new_start < event.at and event.kind in (CANCELLED, REPLACED):
+        out.span(11, event.data, new_start, event.at)
+        out.span(41, event.data, start, end)
+    else:
+        out.span(11, event.data, start, end)
+        if event.kind == ORDER_STATUS:
+            out.span(790, event.data, new_start, event.at)
+
+
+def _copy(out: Builder, tag: int, event: Reader) -> None:
+    start = event.span()
+    out.span(tag, event.data, start, event.at)
+
+
+def _plainly(event: Event) -> Reply:
+    """Its number has been given out, so even an event with no translation must be sent as something."""
+    lines = [f"{key}={value}" for key, value in event.shown().items() if value is not None and key != "event"]
+    return news(event.time, event.NAME, lines)

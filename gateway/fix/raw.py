@@ -1,0 +1,71 @@
+"""Work on bytes and integers without making objects. A compiled module gets the C functions of raw.pxd instead."""
+
+Table = list[int]
+
+
+def new_table(size: int) -> Table:
+    return [0] * size
+
+
+def cell(table: Table, index: int) -> int:
+    return table[index]
+
+
+def set_cell(table: Table, index: int, value: int) -> None:
+    table[index] = value
+
+
+def find_soh(data: bytes, start: int, end: int) -> int:
+    return data.find(1, start, end)
+
+
+def holds(data: bytes, at: int, word: bytes) -> bool:
+    return data.startswith(word, at)
+
+
+def cut(data: bytes, start: int, end: int) -> bytes:
+    return data[start:end]
+
+
+def cut_buffer(buffer: bytearray, end: int) -> bytes:
+    return bytes(buffer[:end])
+
+
+def digits(data: bytes, start: int, end: int) -> int:
+    """The value of 1 to 18 digits, or -1."""
+    return int(text) if end - start <= 18 and (text := data[start:end]).isdigit() else -1
+
+
+def checksum(data: bytes, start: int, end: int) -> int:
+    return sum(data[start:end]) & 255
+
+
+def buffer_checksum(buffer: bytearray, start: int, end: int) -> int:
+    return sum(buffer[start:end]) & 255
+
+
+def put_span(buffer: bytearray, at: int, source: bytes, start: int, end: int) -> int:
+    """Like every `put`, it returns where the next byte goes."""
+    buffer[at : at + end - start] = source[start:end]
+    return at + end - start
+
+
+def put_byte(buffer: bytearray, at: int, byte: int) -> int:
+    buffer[at] = byte
+    return at + 1
+
+
+def put_digits(buffer: bytearray, at: int, value: int, least: int) -> int:
+    """A number that is not negative, with zeros in front to make `least` digits."""
+    text = b"%0*d" % (least, value)
+    return put_span(buffer, at, text, 0, len(text))
+
+
+def put_tag(buffer: bytearray, at: int, tag: int) -> int:
+    text = b"%d=" % tag
+    return put_span(buffer, at, text, 0, len(text))
+
+
+def move(buffer: bytearray, at: int, start: int, end: int) -> int:
+    buffer[at : at + end - start] = buffer[start:end]
+    return at + end - start

@@ -1,0 +1,52 @@
+# compiled
+"""One connection's incoming bytes, and the quick test that lets a routine message bypass the session's rules."""
+
+from gateway.fix.codes import BACKLOG, EPOCH_MS, MAX_CLOCK_ERROR_MS, MAX_LOGON_BYTES, ROUTINE, VALID, WHOLE
+from gateway.fix.raw import cut, digits
+from gateway.fix.scanner import Scanner
+from gateway.fix.values import timestamp
+
+
+class Stream:
+    scanner: Scanner
+    data: bytes
+    at: int = 0
+    limit: int = 0  # Of a body's length.
+    sender: bytes
+    target: bytes
+    next_in: int = 0
+    is_steady: bool = False  # Logged on, with no gap open.
+    has_backlog: bool = False
+
+    def __init__(self, scanner: Scanner, target: bytes) -> None:
+        self.scanner = scanner
+        self.data = self.sender = b""
+        self.target = target
+        self.limit = MAX_LOGON_BYTES
+
+    def feed(self, data: bytes) -> None:
+        self.data = cut(self.data, self.at, len(self.data)) + data if self.at < len(self.data) else data
+        self.at = 0
+
+    def advance(self, unix_ms: int) -> int:
+        """Scan the next message. A ROUTINE one is counted here; all else but INCOMPLETE is for `Session.handle`."""
+        if self.has_backlog:
+            return BACKLOG
+        scanner = self.scanner
+        found = scanner.scan(self.data, self.at, self.limit)
+        self.at = scanner.end
+        if found == WHOLE and self.is_steady and self._is_routine(unix_ms):
+            self.next_in += 1
+            return ROUTINE
+        return found
+
+    def _is_routine(self, unix_ms: int) -> bool:
+        scanner = self.scanner
+        if scanner.fault != VALID or scanner.layout.is_session or not scanner.is_fix44 or scanner.char(43) == ord("Y"):
+            return False
+        if not (scanner.find(34) and digits(self.data, scanner.value_start, scanner.value_end) == self.next_in):
+            return False
+        if not (scanner.equals(49, self.sender) and scanner.equals(56, self.target) and scanner.find(52)):
+            return False
+        error: int = timestamp(self.data, scanner.value_start, scanner.value_end) - EPOCH_MS - unix_ms
+        return -MAX_CLOCK_ERROR_MS <= error <= MAX_CLOCK_ERROR_MS

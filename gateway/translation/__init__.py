@@ -1,0 +1,30 @@
+"""FIX messages to commands, and events to FIX messages. Importing the package registers every module in it.
+
+To offer something over FIX, declare its tags in a new module of `gateway.fix.tables` and add a module here:
+
+    @incoming(b"D", method=b"auction", command=Bid)     # A NewOrderSingle with TradingMethod (5001) = auction.
+    def bid(request: Request) -> Bid:
+        return Bid(id=request.name(11), account=request.name(1), price=request.price(44), ...)
+
+    @outgoing(Enrolled)
+    def enrolled(event: Enrolled, exec_id: int) -> Reply:
+        return Reply(b"U2", [(17, exec_id), (1, event.account)])
+
+    @rejection(Exercise)
+    def exercise_refused(event: Rejected, exec_id: int) -> Reply: ...
+
+- An incoming function gets a message that has passed validation. It returns a command, a `Reply`, or a list of them,
+  and may be `async` (the connection waits for it). Text must pass through `Request`, which keeps its bytes.
+- It refuses by raising a `Refusal`, as `Request` does for a value that is missing or out of range. That, a throttle
+  and a wrong role all become a `rejected` event of `command` (name several in a tuple; the first one stands here).
+- Without a `rejection` function, a refused D gets an ExecutionReport, a refused F or G an OrderCancelReject, and
+  anything else a BusinessMessageReject.
+- An outgoing function runs again for every resend, so it may use nothing but its arguments. Order events need none:
+  `gateway.brokers.reports` makes them ExecutionReports, with 5001 for any method but continuous trading.
+"""
+
+import importlib
+import pkgutil
+
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")

@@ -1,0 +1,99 @@
+"""What a translation is given, and what it answers with."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, Protocol
+
+from engine.messages import codes, fields, units
+from engine.messages.reasons import INVALID, Malformed, Refusal
+from engine.messages.vocabulary.market import Quote
+from gateway.fix.dictionary import FIELDS
+from gateway.fix.message import Fields, Message
+
+_SIDES = {b"1": codes.BUY, b"2": codes.SELL}
+
+
+class Reply(NamedTuple):
+    """A MsgType and its body, in the dictionary's order within repeating groups. None and "" are left out."""
+
+    type: bytes
+    fields: Fields
+
+
+Watcher = Callable[[Quote], Iterable[Reply]]
+
+
+class Client(Protocol):
+    """The connection that a request came on."""
+
+    comp_id: str
+    member: str
+
+    @property
+    def quotes(self) -> Mapping[str, Quote]: ...
+
+    async def query(self, name: str, *arguments: Any) -> Any:
+        """Ask the engine."""
+
+    def watch(self, key: tuple[bytes, bytes], symbols: Iterable[str] | None, watcher: Watcher) -> None:
+        """Send what `watcher` makes of each change to these quotes, or to any. `key` is a MsgType and a request id."""
+
+    def unwatch(self, key: tuple[bytes, bytes]) -> bool: ...
+
+
+class Request:
+    """Reads a message's fields in the engine's units, and raises a Refusal for one that is missing or won't do."""
+
+    def __init__(self, message: Message, client: Client) -> None:
+        self.message, self.client = message, client
+
+    def __contains__(self, tag: int) -> bool:
+        return tag in self.message
+
+    def get(self, tag: int) -> bytes:
+        """The first value of a tag, in a group or not, or b""."""
+        return self.message.get(tag)
+
+    def text(self, tag: int) -> str:
+        """Empty if the tag is missing."""
+        return units.to_text(self.get(tag))
+
+    def group(self, count_tag: int) -> list["Request"]:
+        return [Request(entry, self.client) for entry in self.message.group(count_tag)]
+
+    def read(self, tag: int, kind: fields.Kind) -> Any:
+        if tag not in self:
+            raise INVALID(f"{_label(tag)} is required")
+        try:
+            return kind.parse(self.text(tag))
+        except Refusal as refusal:
+            raise Refusal(refusal.reason, f"{_label(tag)}: {refusal.text}") from None
+        except Malformed as error:
+            raise INVALID(f"{_label(tag)}: {error}") from None
+
+    def name(self, tag: int) -> str:
+        return str(self.read(tag, fields.NAME))
+
+    def qty(self, tag: int = 38) -> int:
+        return int(self.read(tag, fields.QTY))
+
+    def price(self, tag: int = 44) -> int:
+        return int(self.read(tag, fields.PRICE))
+
+    def side(self) -> int:
+        if self.get(54) not in _SIDES:
+            raise INVALID("Side (54) must be 1 (buy) or 2 (sell)")
+        return _SIDES[self.get(54)]
+
+    def time(self, tag: int) -> int:
+        if (time := self.message.time(tag)) is None:
+            raise INVALID(f"{_label(tag)} is required")
+        return time
+
+
+def date_value(day: int) -> str:
+    """A LocalMktDate. `gateway.fix.message.time_value` spells a time."""
+    return units.day_text(day).replace("-", "")
+
+
+def _label(tag: int) -> str:
+    return f"{FIELDS[tag].name} ({tag})"
