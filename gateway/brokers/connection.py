@@ -40,7 +40,7 @@ class Connection(asyncio.Protocol):
         self.line = Line(self, floor.link, Stream(floor.scanner, floor.comp_id), floor.messages)
         self.session = Session(self.line.stream, self, time.monotonic())
         self.data_received = self.line.data_received  # type: ignore[method-assign]
-        self.address = self.comp_id = ""
+        self.address = self.comp_id = self._host = ""
         self.desk: Desk | None = None
         self._is_logged_on = False  # As far as the engine knows.
         self._cancel_on_disconnect = False
@@ -230,7 +230,11 @@ class Connection(asyncio.Protocol):
             self.session.refuse(logon, str(denied))
             return
         line = self.line
-        line.session, line.max_rate, line.may_trade = profile["number"], profile["max_rate"], profile["role"] == "trader"
+        line.session, line.max_rate, line.may_trade = (
+            profile["number"],
+            profile["max_rate"],
+            profile["role"] == "trader",
+        )
         self.desk = Desk(self, self.comp_id, profile["member"], profile["role"])
         self._cancel_on_disconnect = logon.flag(codes.CANCEL_ON_DISCONNECT)
         self._name_source()

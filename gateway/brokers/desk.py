@@ -100,7 +100,9 @@ class Desk:
         if seen is Seen.ANSWERED:
             return []
         if seen is Seen.TAKEN_EARLIER:
-            raise DUPLICATE_ID("a request with this id was taken earlier; if this one is new, send it without PossResend")
+            raise DUPLICATE_ID(
+                "a request with this id was taken earlier; if this one is new, send it without PossResend"
+            )
         answer = route.translate(request)
         return await answer if inspect.isawaitable(answer) else answer
 

@@ -1,7 +1,7 @@
 # compiled
 """What brokers sent, as it arrived, less passwords. What they were sent is in the event log.
 
-A record is `kind time source bytes`. Each start of the gateway begins a file of its own, so a torn record is always last.
+A record is `kind time source bytes`. Each start of the gateway begins a new file, so a torn record is last.
 """
 
 import asyncio

@@ -15,8 +15,8 @@ from gateway.fix.values import scaled
 
 def write_request(scanner: Scanner, out: Writer, session: int, seq: int) -> bool:
     """False, with nothing written, if the message has to be translated."""
-    letter: int = scanner.letter
-    if letter not in (ord("D"), ord("F"), ord("G")) or scanner.char(97) == ord("Y") or scanner.find(METHOD):
+    letter: int = scanner.type_letter
+    if letter not in (ord("D"), ord("F"), ord("G")) or scanner.letter(97) == ord("Y") or scanner.find(METHOD):
         return False
     size: int = out.size
     out.begin(ORDER if letter == ord("D") else CANCEL if letter == ord("F") else REPLACE)
@@ -66,7 +66,7 @@ def _name(scanner: Scanner, out: Writer, tag: int) -> bool:
 
 
 def _side(scanner: Scanner, out: Writer) -> bool:
-    side: int = scanner.char(54) - ord("0")  # FIX and the engine number buy and sell alike.
+    side: int = scanner.letter(54) - ord("0")  # FIX and the engine number buy and sell alike.
     if side not in (1, 2):
         return False
     out.number(side)
@@ -75,7 +75,7 @@ def _side(scanner: Scanner, out: Writer) -> bool:
 
 def _limit(scanner: Scanner, out: Writer) -> bool:
     return (
-        scanner.char(40) == ord("2")
+        scanner.letter(40) == ord("2")
         and _decimal(scanner, out, 38, 0, MAX_QTY)
         and _decimal(scanner, out, 44, PRICE_PLACES, MAX_PRICE)
     )
@@ -92,7 +92,7 @@ def _decimal(scanner: Scanner, out: Writer, tag: int, places: int, most: int) ->
 
 
 def _time_in_force(scanner: Scanner, out: Writer, default: int) -> bool:
-    letter = scanner.char(59)
+    letter = scanner.letter(59)
     if letter not in (0, ord("0"), ord("3"), ord("4")):
         return False
     out.number(DAY if letter == ord("0") else IOC if letter == ord("3") else FOK if letter else default)

@@ -46,7 +46,9 @@ class Passwords:
         self._threads.shutdown(wait=False, cancel_futures=True)
 
     def _refuse_if_locked(self, key: tuple[str, str]) -> None:
-        while self._failures and self._failures[oldest := next(iter(self._failures))][1] < time.monotonic() - LOCK_SECONDS:
+        while (
+            self._failures and self._failures[oldest := next(iter(self._failures))][1] < time.monotonic() - LOCK_SECONDS
+        ):
             del self._failures[oldest]
         if self._failures.get(key, (0, 0))[0] >= MAX_FAILURES:
             raise Denied(f"{MAX_FAILURES} failed logons: try again in {LOCK_SECONDS} seconds")

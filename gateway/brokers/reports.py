@@ -59,13 +59,13 @@ def write_event(out: Builder, delivery: Delivery, event: Event, again_at: int) -
     _begin(out, msg_type, delivery, again_at)
     out.fields(body)
     if delivery.flags & DROP_COPY and msg_type in (b"8", b"AE"):
-        out.char(797, ord("Y"))
+        out.letter(797, ord("Y"))
     out.finish()
 
 
 def write_gap_fill(out: Builder, seq: int, next_seq: int, now: int) -> None:
     out.begin(b"4", seq, now, now)
-    out.char(123, ord("Y"))
+    out.letter(123, ord("Y"))
     out.number(36, next_seq)
     out.finish()
 
@@ -79,16 +79,16 @@ def write_report(out: Builder, delivery: Delivery, event: Reader, again_at: int)
     out.number(37, event.number())
     _write_ids(out, event)
     out.number(17, delivery.event)
-    out.char(150, b" 0F45CI"[kind])
+    out.letter(150, b" 0F45CI"[kind])
     _copy(out, 1, event)
     _copy(out, 55, event)
     method = event.span()
     if not (event.at - method == 10 and holds(data, method, b"continuous")):
         out.span(METHOD, data, method, event.at)
     out.number(54, event.number())
-    out.char(59, b"0034"[event.number()])
-    out.char(39, b"80124C"[event.number()])
-    out.char(40, ord("2"))
+    out.letter(59, b"0034"[event.number()])
+    out.letter(39, b"80124C"[event.number()])
+    out.letter(40, ord("2"))
     out.decimal(44, event.number())
     out.number(38, event.number())
     filled_qty = event.number()
@@ -102,20 +102,20 @@ def write_report(out: Builder, delivery: Delivery, event: Reader, again_at: int)
         out.decimal(31, trade_price)
         out.number(527, trade_id)
         out.decimal(12, fee * PRICE_PER_FEN)
-        out.char(13, ord("3"))
+        out.letter(13, ord("3"))
     out.time(60, time)
     reason = event.span()
     if reason < event.at:
         out.fields(encode([(58, cut(data, reason, event.at))]))
     if delivery.flags & DROP_COPY:
-        out.char(797, ord("Y"))
+        out.letter(797, ord("Y"))
     out.finish()
 
 
 def _begin(out: Builder, msg_type: bytes, delivery: Delivery, again_at: int) -> None:
     out.begin(msg_type, delivery.seq, again_at or delivery.sent, delivery.sent if again_at else 0)
     if delivery.flags & POSSIBLE_RESEND:
-        out.char(97, ord("Y"))
+        out.letter(97, ord("Y"))
 
 
 def _write_ids(out: Builder, event: Reader) -> None:

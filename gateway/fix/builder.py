@@ -48,10 +48,10 @@ class Builder:
         self.size = put_byte(data, put_digits(data, at, seq, 1), SOH)
         self._stamp(52, sent, self.sending)
         if first_sent:
-            self.char(43, ord("Y"))
+            self.letter(43, ord("Y"))
             self._stamp(122, first_sent, self.other)
 
-    def char(self, tag: int, value: int) -> None:
+    def letter(self, tag: int, value: int) -> None:
         self._reserve(0)
         data = self.data
         self.size = put_byte(data, put_byte(data, put_tag(data, self.size, tag), value), SOH)

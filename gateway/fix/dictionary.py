@@ -81,7 +81,9 @@ def members(layout: str) -> tuple[Member, ...]:
         elif word.isdigit():
             levels[-1].append(Member(int(word), bool(mark)))
         else:
-            levels[-1] += [Member(tag, required and bool(mark), entry) for tag, required, entry in members(_BLOCKS[word])]
+            levels[-1] += [
+                Member(tag, required and bool(mark), entry) for tag, required, entry in members(_BLOCKS[word])
+            ]
         if bracket:
             levels.append([])
     return tuple(levels[0])

@@ -65,7 +65,7 @@ cdef inline Py_ssize_t find_soh(bytes data, Py_ssize_t start, Py_ssize_t end) ex
     if not 0 <= start <= end <= len(data):
         raise IndexError("search out of range")
     cdef const char *found = <const char *>memchr(PyBytes_AS_STRING(data) + start, 1, end - start)
-    return found - PyBytes_AS_STRING(data) if found else -1
+    return <Py_ssize_t>found - <Py_ssize_t>PyBytes_AS_STRING(data) if found else -1
 
 
 cdef inline bint holds(bytes data, Py_ssize_t at, bytes word) except -1:

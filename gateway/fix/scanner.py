@@ -64,7 +64,7 @@ class Scanner:
     end: int = 0
     is_fix44: bool = False
     layout: Layout
-    letter: int = 0  # The MsgType, if it is one letter.
+    type_letter: int = 0  # The MsgType, if it is one letter.
     fault: int = 0  # The first thing wrong, as a SessionRejectReason, or VALID.
     fault_tag: int = 0
     count: int = 0
@@ -137,7 +137,7 @@ class Scanner:
             and holds(self.data, self.value_start, value)
         )
 
-    def char(self, tag: int) -> int:
+    def letter(self, tag: int) -> int:
         """0 if the tag is missing."""
         return self.data[self.value_start] if self.find(tag) else 0
 
@@ -207,9 +207,11 @@ class Scanner:
         self.count = self.depth = self.fault_tag = 0
         self.section = HEADER
         self.fault = VALID
-        self.letter = self.data[start] if end - start == 1 else 0
+        self.type_letter = self.data[start] if end - start == 1 else 0
         layout: Layout | None = (
-            self.grammar.by_letter[self.letter] if self.letter else self.grammar.by_type.get(cut(self.data, start, end))
+            self.grammar.by_letter[self.type_letter]
+            if self.type_letter
+            else self.grammar.by_type.get(cut(self.data, start, end))
         )
         if layout is None:
             layout = self.grammar.unknown

@@ -42,7 +42,12 @@ class Stream:
 
     def _is_routine(self, unix_ms: int) -> bool:
         scanner = self.scanner
-        if scanner.fault != VALID or scanner.layout.is_session or not scanner.is_fix44 or scanner.char(43) == ord("Y"):
+        if (
+            scanner.fault != VALID
+            or scanner.layout.is_session
+            or not scanner.is_fix44
+            or scanner.letter(43) == ord("Y")
+        ):
             return False
         if not (scanner.find(34) and digits(self.data, scanner.value_start, scanner.value_end) == self.next_in):
             return False

@@ -4,7 +4,7 @@ from engine.messages import codes
 from engine.messages.reasons import INVALID, NOT_ALLOWED
 from engine.messages.vocabulary.orders import Cancel, CancelAll, CancelledAll, NewOrder, Rejected, Replace, ShowOrder
 from gateway.fix.codes import METHOD
-from gateway.fix.message import time_value
+from gateway.fix.message import Fields, time_value
 from gateway.translation.refusals import explain
 from gateway.translation.request import Reply, Request
 from gateway.translation.table import MEMBERS, incoming, outgoing, rejection
@@ -80,7 +80,7 @@ def mass_cancel(request: Request) -> CancelAll:
 @outgoing(CancelledAll)
 def mass_cancelled(event: CancelledAll, exec_id: int) -> Reply:
     scope = _ONE_SYMBOL if event.symbol else _ALL_SYMBOLS
-    outcome = [(11, event.request_id), (37, exec_id), (530, scope), (531, scope), (533, event.count)]
+    outcome: Fields = [(11, event.request_id), (37, exec_id), (530, scope), (531, scope), (533, event.count)]
     return Reply(b"r", [*outcome, (55, event.symbol), (54, event.side), (60, time_value(event.time))])
 
 
@@ -88,5 +88,5 @@ def mass_cancelled(event: CancelledAll, exec_id: int) -> Reply:
 def mass_cancel_refused(event: Rejected, exec_id: int) -> Reply:
     scope = _ONE_SYMBOL if event.symbol else _ALL_SYMBOLS
     reason = {"unknown_symbol": 1, "not_allowed": 0}.get(event.reason, 99)
-    outcome = [(11, event.request_id), (37, exec_id), (530, scope), (531, 0), (532, reason)]
+    outcome: Fields = [(11, event.request_id), (37, exec_id), (530, scope), (531, 0), (532, reason)]
     return Reply(b"r", [*outcome, (55, event.symbol), (60, time_value(event.time)), (58, explain(event))])

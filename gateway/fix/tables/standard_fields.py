@@ -2,7 +2,7 @@
 
 from gateway.fix.dictionary import fields
 
-# FIX 4.4 numbers its fields from 1 to 956, less these. A standard tag is never "invalid", even if we have no use for it.
+# FIX 4.4 numbers its fields from 1 to 956, less these. A standard tag is never "invalid", even if we don't use it.
 _RETIRED = {20, 24, 46, 47, 51, 76, 86, 92, 101, 105, 109, 125, 166, *range(173, 188), 204, 205, 219, 261, 314, 319}
 _RETIRED |= {370, 439, 440, 449, 450, 465, 653, 685, 809, 831}
 STANDARD_TAGS = frozenset(range(1, 957)) - _RETIRED
@@ -49,11 +49,11 @@ fields(
 # Instruments, their underlyings and their legs.
 fields(
     string="""22 SecurityIDSource=1..9|A..J, 48 SecurityID, 55 Symbol, 65 SymbolSfx, 106 Issuer, 107 SecurityDesc,
-        167 SecurityType=ABS|AMENDED|AN|BA|BN|BOX|BRADY|BRIDGE|BUYSELL|CB|CD|CL|CMBS|CMO|COFO|COFP|CORP|CP|CPP|CS|DEFLTED
-            |DINP|DN|DUAL|EUCD|EUCORP|EUCP|EUSOV|EUSUPRA|FAC|FADN|FOR|FORWARD|FUT|GO|IET|LOFC|LQN|MATURED|MBS|MF|MIO
-            |MLEG|MPO|MPP|MPT|MT|MTN|NONE|ONITE|OPT|PEF|PFAND|PN|PS|PZFJ|RAN|REPLACD|REPO|RETIRED|REV|RVLV|RVLVTRM
-            |SECLOAN|SECPLEDGE|SPCLA|SPCLO|SPCLT|STN|STRUCT|SUPRA|SWING|TAN|TAXA|TBA|TBILL|TBOND|TCAL|TD|TECP|TERM|TINT
-            |TIPS|TNOTE|TPRN|TRAN|UST|USTB|VRDN|WAR|WITHDRN|XCN|XLINKD|YANK|YCD,
+        167 SecurityType=ABS|AMENDED|AN|BA|BN|BOX|BRADY|BRIDGE|BUYSELL|CB|CD|CL|CMBS|CMO|COFO|COFP|CORP|CP|CPP|CS
+            |DEFLTED|DINP|DN|DUAL|EUCD|EUCORP|EUCP|EUSOV|EUSUPRA|FAC|FADN|FOR|FORWARD|FUT|GO|IET|LOFC|LQN|MATURED|MBS|MF
+            |MIO|MLEG|MPO|MPP|MPT|MT|MTN|NONE|ONITE|OPT|PEF|PFAND|PN|PS|PZFJ|RAN|REPLACD|REPO|RETIRED|REV|RVLV
+            |RVLVTRM|SECLOAN|SECPLEDGE|SPCLA|SPCLO|SPCLT|STN|STRUCT|SUPRA|SWING|TAN|TAXA|TBA|TBILL|TBOND|TCAL|TD|TECP
+            |TERM|TINT|TIPS|TNOTE|TPRN|TRAN|UST|USTB|VRDN|WAR|WITHDRN|XCN|XLINKD|YANK|YCD,
         239 RepoCollateralSecurityType, 243 UnderlyingRepoCollateralSecurityType, 250 LegRepoCollateralSecurityType,
         255 CreditRating, 256 UnderlyingCreditRating, 257 LegCreditRating, 305 UnderlyingSecurityIDSource,
         306 UnderlyingIssuer, 307 UnderlyingSecurityDesc, 309 UnderlyingSecurityID, 310 UnderlyingSecurityType,
@@ -147,7 +147,8 @@ fields(
         775 BookingType=0..2, 835 PegMoveType=0|1, 836 PegOffsetType=0..3, 837 PegLimitType=0..2,
         838 PegRoundDirection=1|2, 840 PegScope=1..4, 841 DiscretionMoveType=0|1, 842 DiscretionOffsetType=0..3,
         843 DiscretionLimitType=0..2, 844 DiscretionRoundDirection=1|2, 846 DiscretionScope=1..4,
-        847 TargetStrategy=1..3, 851 LastLiquidityInd=1..3, 854 QtyType=0|1, 891 MiscFeeBasis=0..2, 911 TotNumReports""",
+        847 TargetStrategy=1..3, 851 LastLiquidityInd=1..3, 854 QtyType=0|1, 891 MiscFeeBasis=0..2,
+        911 TotNumReports""",
     char="""13 CommType=1..6, 21 HandlInst=1..3, 29 LastCapacity=1..4, 39 OrdStatus=0..4|6..9|A..E,
         40 OrdType=1..4|6..9|D|E|G|I..M|P, 54 Side=1..9|A..G, 59 TimeInForce=0..7, 63 SettlType=0..9,
         77 PositionEffect=C|F|O|R, 81 ProcessCode=0..6, 150 ExecType=0|3..9|A..I, 156 SettlCurrFxRateCalc=D|M,
@@ -195,8 +196,9 @@ fields(
         559 SecurityListRequestType=0..4, 560 SecurityRequestResult=0..5, 567 TradSesStatusRejReason=1|99,
         812 ApplQueueMax, 813 ApplQueueDepth, 814 ApplQueueResolution=0..3, 815 ApplQueueAction=0..3,
         827 ExpirationCycle=0|1""",
-    char="""263 SubscriptionRequestType=0..2, 269 MDEntryType=0..9|A..C, 274 TickDirection=0..3, 279 MDUpdateAction=0..2,
-        281 MDReqRejReason=0..9|A..C, 285 DeleteReason=0|1, 327 HaltReasonChar=D|E|I|M|P|X""",
+    char="""263 SubscriptionRequestType=0..2, 269 MDEntryType=0..9|A..C, 274 TickDirection=0..3,
+        279 MDUpdateAction=0..2, 281 MDReqRejReason=0..9|A..C, 285 DeleteReason=0|1,
+        327 HaltReasonChar=D|E|I|M|P|X""",
     boolean="""266 AggregatedBook, 325 UnsolicitedIndicator, 328 InViewOfCommon, 329 DueToRelated, 547 MDImplicitDelete,
         893 LastFragment""",
     float="811 PriceDelta",

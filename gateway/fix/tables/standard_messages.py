@@ -42,7 +42,8 @@ blocks(
     Order="""11! 526 583 Parties 229 75 Account 589 590 591 70 78(79 661 736 467 NestedParties 80) 63 64 544 635 21 18
         110 111 100 Sessions Product! 54! 114 60! 854 Quantity 40! 423 44 99 Spread Yield 15 376 377 59 168 432 126 427
         Commission 528 529 582 121 120 775 Text 193 192 640 77 203 210 Peg 847 848 849 480 481 513 494""",
-    Entry="270 15 271 272 273 274 275 Session 276 277 282 283 284 286 59 432 126 110 18 287 37 299 288 289 346 290 546 811",
+    Entry="""270 15 271 272 273 274 275 Session 276 277 282 283 284 286 59 432 126 110 18 287 37 299 288 289 346
+        290 546 811""",
     TradeAllocations="78(79 661 736 467 756(757 758 759 806(760 807)) 80)",
     TradeTimes="768(769 770 771)",
     Positions="702!(703 704 705 706 NestedParties)",
@@ -123,10 +124,10 @@ message(
     "AE",
     "TradeCaptureReport",
     """571! 487 856 568 828 829 855 830 150 748 912 325 263 572 881 818 820 880 17 39 527 378 570! 423 Product! Quantity
-    854 Yield 822 823 32! 31! 669 194 195 30 75! 715 6 Spread 819 Amounts 442 824 TradedLegs 60! TradeTimes 63 64 573 574
-    552!(54! 37! 198 11 526 66 Parties Account 81 575 576(577) 578 579 821 15 376 377 528 529 582 40 18 483 Session 943
-    Commission Proceeds 77 Text 752 518(519 520 521) Terms 136(137 138 139 891) 825 826 591 70 TradeAllocations)
-    797 852 853""",
+    854 Yield 822 823 32! 31! 669 194 195 30 75! 715 6 Spread 819 Amounts 442 824 TradedLegs 60! TradeTimes 63 64
+    573 574 552!(54! 37! 198 11 526 66 Parties Account 81 575 576(577) 578 579 821 15 376 377 528 529 582 40 18 483
+    Session 943 Commission Proceeds 77 Text 752 518(519 520 521) Terms 136(137 138 139 891) 825 826 591 70
+    TradeAllocations) 797 852 853""",
 )
 message(
     "AR",
