@@ -163,17 +163,15 @@ class Session:
             return None
         test_at = last_received + _TEST_AFTER * self.heartbeat
         if now >= test_at:
-            if self._tested_at < last_received:
+            if self._tested_at <= last_received:
                 self._tested_at = now
                 self._send(b"1", [(112, "TEST")])
-            return min(self._wait_for_answer(now) or now, now + self.heartbeat)
+            deadline = self._close_at(self._tested_at + _TEST_AFTER * self.heartbeat, now, "No answer to a TestRequest")
+            return deadline and min(deadline, now + self.heartbeat)  # An answer makes a Heartbeat due by then.
         if now >= max(last_sent, self._beat_at) + self.heartbeat:
             self._beat_at = now
             self._send(b"0", [])
         return min(test_at, max(last_sent, self._beat_at) + self.heartbeat)
-
-    def _wait_for_answer(self, now: float) -> float | None:
-        return self._close_at(self._tested_at + _TEST_AFTER * self.heartbeat, now, "No answer to a TestRequest")
 
     def _close_at(self, deadline: float, now: float, cause: str) -> float | None:
         if now < deadline:
