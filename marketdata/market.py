@@ -12,13 +12,13 @@ from engine.messages.codec import unpack
 from engine.messages.schema import Event
 from engine.messages.units import day_of, to_bytes
 from engine.messages.vocabulary.market import Closed, Quote
+from engine.messages.vocabulary.offers import FINISHED
 from marketdata.series import Series
 from marketdata.skim import Skimmer
 
 ANNOUNCEMENTS = "tanex/announcements"
 MAX_ANNOUNCEMENTS = 50
 MAX_DAYS = 500
-_FINISHED = ("ended", "failed", "cancelled")
 _UNSAFE = re.compile(r"[^\w.-]|^\.|\.$|\.(?=\.)")
 
 
@@ -109,7 +109,7 @@ class Market:
             self.announcements = [*self.announcements, payload][-MAX_ANNOUNCEMENTS:]
         elif event.NAME == "block_trades":  # Published after the close, so they stay up through the next trading day.
             self.last_days[topic] = day_of(event.time) + 1
-        elif shown["phase"] in _FINISHED:
+        elif shown["phase"] in FINISHED:
             self.last_days[topic] = day_of(event.time)
         else:
             self.last_days.pop(topic, None)

@@ -3,32 +3,33 @@
 
 import orjson
 
+from engine.messages.codec import pack, unpack
 from engine.messages.codes import ACCEPTED, NAMED, TRADE
 from engine.messages.raw import copy_bytes, slice_buffer
 from engine.messages.units import PRICE_PLACES, time_text, to_text
+from engine.messages.vocabulary.supervision import TradeVoided
 from engine.messages.wire import Reader
+from marketdata.packets import PUBLISH, field, packet
 from marketdata.series import Series
 
-_PUBLISH = 0x30  # At QoS 0, not retained.
 _HEADER_BYTES = 3  # Every trade's packet is between 128 and 16,383 bytes long, so its length takes two.
-_ROOM = 1024  # More than the longest packet.
+_ROOM = 1024  # More than the longest packet of a trade.
 _MAX_DIGITS = 20
 _ZERO = 48
 _POINT = 46
+_VOIDED = pack([TradeVoided.NAME, None])[:-1]  # How that event's text begins.
 
 
 class Listing:
     """What is the same in all of an instrument's packets."""
 
+    topic: bytes
     opening: bytes  # The topic, and the payload up to the method.
-    topic_size: int
     series: Series
 
-    def __init__(self, symbol: bytes, series: Series) -> None:
-        topic = b"tanex/%b/trades" % symbol
-        topic = len(topic).to_bytes(2, "big") + topic
-        self.opening = topic + b'{"event":"trade","symbol":%b,"method":' % orjson.dumps(to_text(symbol))
-        self.topic_size = len(topic)
+    def __init__(self, symbol: str, series: Series) -> None:
+        self.topic = field(f"tanex/{symbol}/trades")
+        self.opening = self.topic + b'{"event":"trade","symbol":%b,"method":' % orjson.dumps(symbol)
         self.series = series
 
 
@@ -64,7 +65,11 @@ class Skimmer:
                 self._trade(reader)
             elif reader.kind == NAMED:
                 time = reader.number()
-                self.named.append((time, reader.text()))
+                packed = reader.text()
+                if packed.startswith(_VOIDED):
+                    self._void(TradeVoided(time=time, **unpack(packed)[1]))
+                else:
+                    self.named.append((time, packed))
         self.last_record = records[reader.start : reader.end]
         return slice_buffer(self._out, 0, self._size)
 
@@ -85,8 +90,7 @@ class Skimmer:
             self._time, self._time_text = time, b'","time":"%b"}' % time_text(time).encode()
 
         start = self._size
-        if start + _ROOM > len(self._out):
-            self._out.extend(bytes(len(self._out)))
+        self._reserve(_ROOM)
         self._size += _HEADER_BYTES
         self._put(listing.opening)
         self._put(self._method_text)
@@ -101,16 +105,29 @@ class Skimmer:
         self._put_number(amount, 2)
         self._put(self._time_text)
         length = self._size - start - _HEADER_BYTES
-        self._out[start] = _PUBLISH
+        self._out[start] = PUBLISH
         self._out[start + 1] = length & 127 | 128
         self._out[start + 2] = length >> 7
-        payload = slice_buffer(self._out, start + _HEADER_BYTES + listing.topic_size, self._size)
-        listing.series.add(time, price, qty, amount, payload)
+        payload = slice_buffer(self._out, start + _HEADER_BYTES + len(listing.topic), self._size)
+        listing.series.add(time, trade_id, price, qty, amount, payload)
+
+    def _void(self, voided: TradeVoided) -> None:
+        if voided.live:
+            listing = self._listing(voided.symbol.encode())
+            listing.series.void(voided.trade_id, voided.qty, voided.amount)
+            notice = packet(PUBLISH, listing.topic + orjson.dumps(voided.shown()))
+            self._reserve(len(notice))
+            self._put(notice)
+
+    def _reserve(self, size: int) -> None:
+        if self._size + size > len(self._out):
+            self._out.extend(bytes(len(self._out) + size))
 
     def _listing(self, symbol: bytes) -> Listing:
         listing: Listing | None = self._listings.get(symbol)
         if listing is None:
-            listing = self._listings[symbol] = Listing(symbol, self.series.setdefault(to_text(symbol), Series()))
+            name = to_text(symbol)
+            listing = self._listings[symbol] = Listing(name, self.series.setdefault(name, Series()))
         return listing
 
     def _put(self, text: bytes) -> None:

@@ -15,30 +15,10 @@ from typing import NamedTuple
 from engine.messages.eventlog import chunks
 from marketdata.broker import KEEPALIVE_SECONDS, Broker, client_id
 from marketdata.checkpoint import Bookmark
+from marketdata.packets import ACCEPTED, PING, PONG, connect_packet
 from marketdata.skim import Skimmer
 
 MAX_RUNS = 16  # Each is made from a megabyte of the log at most. What doesn't fit is read from the log again.
-_CONNECT, _ACCEPTED = b"\x10", b"\x20\x02\x00\x00"
-_PING, _PONG = b"\xc0\x00", b"\xd0\x00"
-_CLEAN_SESSION, _HAS_PASSWORD, _HAS_USER = 0x02, 0x40, 0x80
-
-
-def _field(text: str) -> bytes:
-    return len(text.encode()).to_bytes(2, "big") + text.encode()
-
-
-def _connect_packet(broker: Broker) -> bytes:
-    flags, fields = _CLEAN_SESSION, _field(client_id())
-    if broker.user is not None:
-        flags, fields = flags | _HAS_USER, fields + _field(broker.user)
-        if broker.password is not None:
-            flags, fields = flags | _HAS_PASSWORD, fields + _field(broker.password)
-    body = _field("MQTT") + bytes([4, flags]) + KEEPALIVE_SECONDS.to_bytes(2, "big") + fields
-    length, rest = bytearray(), len(body)
-    while rest > 127:
-        length.append(rest & 127 | 128)
-        rest >>= 7
-    return _CONNECT + length + bytes([rest]) + body
 
 
 class Link:
@@ -60,7 +40,7 @@ async def connect(broker: Broker) -> AsyncIterator[Link]:
         reader, writer = await asyncio.open_connection(broker.host, broker.port, ssl=broker.tls_context())
     try:
         link = Link(reader, writer)
-        await link.ask(_connect_packet(broker), _ACCEPTED)
+        await link.ask(connect_packet(client_id(), broker.user, broker.password, KEEPALIVE_SECONDS), ACCEPTED)
         yield link
     finally:
         writer.transport.abort()
@@ -98,7 +78,7 @@ class Tape:
             while self._runs:
                 run = self._next_run()
                 if run.packets:
-                    await link.ask(run.packets + _PING, _PONG)
+                    await link.ask(run.packets + PING, PONG)
                 elif run is not self._runs[0]:  # Catching up must leave room for the quotes.
                     await asyncio.sleep(0)
                 self.bookmark.move(run.end)
@@ -108,7 +88,7 @@ class Tape:
                 async with asyncio.timeout(KEEPALIVE_SECONDS):
                     await self._waiting.wait()
             except TimeoutError:
-                await link.ask(_PING, _PONG)
+                await link.ask(PING, PONG)
 
     def _next_run(self) -> Run:
         if self.bookmark.position < self._runs[0].start:

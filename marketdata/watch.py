@@ -37,6 +37,8 @@ def _plain(value: object) -> str:
 def _line(keys: Keys) -> str:
     if keys["event"] == "trade":
         return _plain(f"{keys['time']} {keys['symbol']} trade {keys['price']}x{keys['qty']} number={keys['number']}")
+    if keys["event"] == "trade_voided":
+        return _plain(f"{keys['time']} {keys['symbol']} voided {keys['price']}x{keys['qty']}")
     bids, asks = (",".join(f"{price}x{qty}" for price, qty in keys[side]) or "-" for side in ("bids", "asks"))
     figures = f"last={keys['last'] or '-'} volume={keys['volume']} bids={bids} asks={asks}"
     return _plain(f"{keys['time']} {keys['symbol']} {keys['status']} {figures}")
@@ -51,6 +53,10 @@ class Screen:
     def take(self, keys: Keys) -> None:
         if keys["event"] == "trade":
             self.trades[keys["symbol"]].appendleft(keys)
+        elif keys["event"] == "trade_voided":
+            trades = self.trades[keys["symbol"]]
+            for trade in [trade for trade in trades if trade["trade_id"] == keys["trade_id"]]:
+                trades.remove(trade)
         else:
             self.quotes[keys["symbol"]] = keys
 
