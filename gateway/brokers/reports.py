@@ -39,6 +39,7 @@ class Delivery:
         if reader.kind != DELIVERY:
             raise ValueError(f"the event log has no delivery at {position}")
         self.position = position
+        reader.number()  # The exchange's time, which every record has.
         self.session = reader.number()
         self.seq = reader.number()
         self.sent = reader.number()
