@@ -49,7 +49,7 @@ def _set_due(market: Market, contract: FixingPairing, day: int) -> None:
     market.schedule(contract.due, "fixing_delivery", contract)
 
 
-def open_contracts(market: Market, instrument: Instrument) -> list[FixingPairing]:
+def _open_contracts(market: Market, instrument: Instrument) -> list[FixingPairing]:
     fixings = [fixing for fixing in state.fixings(market).by_id.values() if fixing.instrument is instrument]
     contracts = [pairing for fixing in fixings for pairing in fixing.pairings if pairing.status == state.CONTRACTED]
     return sorted(contracts, key=lambda contract: contract.trade_id)
@@ -76,10 +76,13 @@ def deliver_ready(market: Market, contracts: list[FixingPairing]) -> None:
 
 
 def _deliver(market: Market, contract: FixingPairing) -> None:
-    symbol, buyer, seller = contract.fixing.instrument.symbol, contract.buyer.account, contract.seller.account
+    instrument, buyer, seller = contract.fixing.instrument, contract.buyer.account, contract.seller.account
+    sold, bought = seller.holding(instrument.symbol), buyer.holding(instrument.symbol)
     discharge(market, contract, "delivered")
     buyer.pay(seller, contract.amount)
-    seller.holding(symbol).deliver(buyer.holding(symbol), contract.qty)
+    sold.deliver(bought, contract.qty)
+    instrument.touch(sold)  # So that the day's settlement moves serial numbers, if it has them.
+    instrument.touch(bought)
     notices.tell_pairing(market, contract)
     notices.tell_payment(market, contract, "goods", buyer, seller, contract.amount, contract.qty)
     fee = share_of(contract.amount, contract.fixing.rules.delivery_fee_rate)
@@ -94,13 +97,12 @@ def _fall_due(market: Market, first: FixingPairing) -> None:
     if first.status != state.CONTRACTED or first.due > market.now:
         return
     instrument = first.fixing.instrument
-    contracts = open_contracts(market, instrument)
-    deliver_ready(market, [contract for contract in contracts if contract.due <= market.now])
+    contracts = [contract for contract in _open_contracts(market, instrument) if contract.due <= market.now]
     deliver_ready(market, contracts)
     faults: dict[FixingPairing, list[FixingPosition]] = {}
     earliest = market.calendar.shift(market.today if instrument.settlement_deferred else market.today - 1, 1)
     for contract in contracts:
-        if contract.status != state.CONTRACTED or contract.due > market.now:
+        if contract.status != state.CONTRACTED:
             continue
         day = max(_due_day(market, contract), earliest)  # A closure may have been announced since.
         if day > market.today:

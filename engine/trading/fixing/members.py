@@ -52,6 +52,18 @@ def check_standing(market: Market, account: Account, instrument: Instrument) -> 
     return seat
 
 
+def unfinished_business(market: Market, account: Account) -> list[str]:
+    """What stands in the way of closing an account (art. 10)."""
+    known = state.fixings(market)
+    positions = [(fixing, fixing.positions.get(account.id)) for fixing in known.by_id.values()]
+    found = [f"a part in the fixing {fixing.id}" for fixing, each in positions if each and each.qty > each.discharged]
+    if state.collateral_of(market, account).debts:
+        found.append("unpaid penalties or fees")
+    if any(debt.payee is account for collateral in known.collateral.values() for debt in collateral.debts):
+        found.append("a penalty owed to it")
+    return found
+
+
 def _kept_collateral(market: Market, account: Account) -> FixingCollateral:
     return market.part(Fixings).collateral.setdefault(account.id, FixingCollateral())
 

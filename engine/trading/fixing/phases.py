@@ -26,7 +26,11 @@ def _run_out(market: Market, fixing: Fixing, phase: str, ends: int) -> None:
     if fixing.paused_at or (fixing.phase, fixing.ends) != (phase, ends):
         return
     instrument = fixing.instrument
-    if instrument.status in ("halted", "expired", "delisted"):  # Members could not act, so nothing is held against them.
+    if instrument.status in (
+        "halted",
+        "expired",
+        "delisted",
+    ):  # Members could not act, so nothing is held against them.
         cancel(market, fixing, f"{instrument.symbol} is {instrument.status}")
     elif phase == state.SCHEDULED:
         _start(market, fixing)
