@@ -4,11 +4,12 @@
 import importlib
 import pkgutil
 from typing import Any
+from zlib import crc32
 
 from engine import clearing, trading
 from engine.clearing.day_end import advance
 from engine.messages.codec import read_command
-from engine.messages.codes import CANCEL, ORDER, REPLACE
+from engine.messages.codes import CANCEL, ORDER, REPLACE, SEAL
 from engine.messages.reasons import Refusal
 from engine.messages.units import to_bytes
 from engine.messages.vocabulary.market import UseRules
@@ -33,6 +34,8 @@ for _package in (trading, clearing):  # Each mechanism registers its own handler
 class Exchange:
     market: Market
     reader: Reader
+    digest: int = 0  # Of the latest batch's events.
+    reaches_back: bool = False  # The latest batch may deliver events of earlier ones, to be read from the log.
     replies: list[tuple[int, int, int]]  # The latest batch's operator commands: seq, and where their events lie.
 
     def __init__(self, market: Market | None = None) -> None:
@@ -45,6 +48,7 @@ class Exchange:
         market, reader = self.market, self.reader
         outbox = market.outbox
         outbox.wall = wall
+        self.reaches_back = False
         if self.replies:
             self.replies = []
         if time > outbox.now:
@@ -59,6 +63,22 @@ class Exchange:
         events = outbox.out.take()
         outbox.position += len(events)
         return events
+
+    def apply_batch(self, commands: bytes, time: int, wall: int) -> bytes:
+        """The same for a batch of the journal: it is numbered, and its events end with a seal of their digest."""
+        events = self.apply(commands, time, wall)
+        market = self.market
+        outbox = market.outbox
+        market.batch += 1
+        self.digest = crc32(events)
+        out = outbox.out
+        out.begin(SEAL)
+        out.number(outbox.now)
+        out.number(market.batch)
+        out.number(self.digest)
+        out.finish()
+        outbox.position += out.size
+        return events + out.take()
 
     def next_due(self) -> int:
         """When the next timer fires, 0 if none is set."""
@@ -94,8 +114,9 @@ class Exchange:
             self.replies.append((seq, events_at, market.outbox.out.size))
 
     def _apply_named(self, market: Market, command: Any, seq: int) -> None:
-        if market.sender is not None and not seq and isinstance(command, LogOn) and command.reset:
-            market.sender.next_in = 1
+        if market.sender is not None and isinstance(command, LogOn) and command.reset:
+            market.sender.next_in = seq + 1
+            self.reaches_back = True
         hooks.HANDLERS[type(command)](market, command)
         if market.outbox.now:  # A timer set for this very moment runs before the next command.
             advance(market, market.outbox.now)

@@ -7,7 +7,10 @@ import subprocess
 import sys
 import sysconfig
 
+import pytest
+
 import cython_build
+from tests.support.exchange import STOCK, Exchange
 
 
 def pytest_configure(config):
@@ -26,3 +29,11 @@ def pytest_report_header():
     from engine.compiled import COMPILED
 
     return f"tanex: {'compiled' if COMPILED else 'interpreted'}"
+
+
+@pytest.fixture
+def exchange(tmp_path):
+    """A running exchange with the market of `STOCK`."""
+    with Exchange(tmp_path) as running:
+        running.ctl(STOCK)
+        yield running

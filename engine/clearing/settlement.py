@@ -25,7 +25,7 @@ class Locks:
 
 
 @hooks.closed.listen()
-def _free_proceeds(market: Market, instrument: Instrument) -> None:
+def free_proceeds(market: Market, instrument: Instrument) -> None:
     """Where proceeds are usable at once, the close makes them withdrawable."""
     if not (instrument.clears_next_day or instrument.settlement_deferred):
         for holding in instrument.active_holdings:
@@ -37,7 +37,7 @@ def _free_proceeds(market: Market, instrument: Instrument) -> None:
 def _lock_until_due(market: Market, instrument: Instrument) -> None:
     if not instrument.active_holdings:
         return
-    _free_proceeds(market, instrument)
+    free_proceeds(market, instrument)
     locks = market.part(Locks).by_symbol.setdefault(instrument.symbol, [])
     for holding in instrument.active_holdings:
         if holding.incoming:

@@ -9,8 +9,9 @@ import gzip
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
+from engine.messages.codes import SEAL
 from engine.messages.wire import Reader
 
 HEADER = b"tanex events 1\n\0"
@@ -62,6 +63,20 @@ def chunks(data_folder: Path, start: int = 0, end: int | None = None) -> Iterato
                 if size := _whole_records(rest):
                     yield position, rest[:size]
                     position, rest = position + size, rest[size:]
+
+
+class Seal(NamedTuple):
+    time: int
+    batch: int
+
+
+def first_seal(data_folder: Path, start: int) -> Seal | None:
+    """The end of the first batch from `start` on."""
+    for _, chunk in chunks(data_folder, start):
+        reader = Reader(chunk)
+        if reader.advance_to(SEAL):
+            return Seal(reader.number(), reader.number())
+    return None
 
 
 class EventLog:

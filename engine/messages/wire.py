@@ -85,6 +85,12 @@ class Reader:
         """Move to the next record. False if no whole one is left; `end` is then where the rest begins."""
         return self.seek(self.end)
 
+    def advance_to(self, kind: int) -> bool:
+        while self.seek(self.end):
+            if self.kind == kind:
+                return True
+        return False
+
     def seek(self, start: int) -> bool:
         data = self.data
         if start + 4 >= len(data):

@@ -71,6 +71,7 @@ def deposit(market: Market, command: Deposit) -> None:
     check_payment_in(market, command.amount)
     market.ledger.outside.pay(account, command.amount)
     market.emit(Deposited(account=account.id, amount=command.amount, cash=account.cash))
+    hooks.paid(market, account)
 
 
 @hooks.handles(Withdraw)
@@ -84,6 +85,7 @@ def withdraw(market: Market, command: Withdraw) -> None:
         raise reasons.INSUFFICIENT_CASH(f"account {account.id} has {free} that is settled and free, not {wanted}")
     account.pay(market.ledger.outside, command.amount)
     market.emit(Withdrawn(account=account.id, amount=command.amount, cash=account.cash))
+    hooks.paid(market, account)
 
 
 @hooks.handles(TransferIn)

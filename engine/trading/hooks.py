@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 from engine.messages.schema import Command
 
 if TYPE_CHECKING:
-    from engine.ledger.accounts import Holding
+    from engine.ledger.accounts import Account, Holding
     from engine.messages.vocabulary.market import ListInstrument
     from engine.trading.book import Order
     from engine.trading.instrument import Instrument
@@ -83,6 +83,7 @@ checking_listing: Hook[[Market, ListInstrument]] = Hook()  # May refuse, and cha
 listed: Hook[[Market, Instrument]] = Hook()
 checking_transfer: Hook[[Market, Holding, int]] = Hook()  # Likewise, before `transferred`.
 transferred: Hook[[Market, Holding, int]] = Hook()  # Units came in, or if negative went out.
+paid: Hook[[Market, Account]] = Hook()  # Cash came in or went out.
 withdrawing: Hook[[Market, Order]] = Hook()  # The operator ends an open order: wind up whatever depends on it.
 day_started: Hook[[Market]] = Hook()  # At midnight of every day, trading or not, and when the clock is first set.
 opened: Hook[[Market, Instrument]] = Hook()  # Its first period of a trading day begins.

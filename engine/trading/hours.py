@@ -79,8 +79,13 @@ def _close(market: Market, instrument: Instrument) -> None:
     refresh(market, instrument)
     continuous.expire_book(market, instrument)
     hooks.closing(market, instrument)
+    instrument.close = instrument.close or instrument.tally.close(instrument.tick) or instrument.prev_close
+    publish_close(market, instrument)
+    hooks.closed(market, instrument)
+
+
+def publish_close(market: Market, instrument: Instrument) -> None:
     tally = instrument.tally
-    instrument.close = instrument.close or tally.close(instrument.tick) or instrument.prev_close
     instrument.seq += 1
     market.emit(
         Closed(
@@ -97,4 +102,3 @@ def _close(market: Market, instrument: Instrument) -> None:
             total_turnover=instrument.total_turnover,
         )
     )
-    hooks.closed(market, instrument)

@@ -29,6 +29,7 @@ def spell(raw: bytes) -> str:
 
 class Market:
     rules_version: int = 0
+    batch: int = 0  # The number of the latest one journalled.
     ledger: Ledger
     calendar: Calendar
     outbox: Outbox

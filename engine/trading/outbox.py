@@ -27,6 +27,7 @@ class Session:
     cancel_on_disconnect: bool = False
     asked_to_cancel: bool = False  # The same, asked for in its Logon.
     online: bool = False
+    address: str  # Where it last logged on from.
     next_in: int = 0
     next_out: int = 0
     last_delivery: int = 0

@@ -53,7 +53,7 @@ def add_session(market: Market, command: AddSession) -> None:
     session = Session()
     session.number, session.comp_id, session.role = len(market.sessions) + 1, command.comp_id, command.role
     session.member, session.enabled = market.ledger.member(command.member), True
-    session.next_in, session.next_out, session.waiting = 1, 1, []
+    session.next_in, session.next_out, session.waiting, session.address = 1, 1, [], ""
     _configure(market, session, command)
     market.sessions.append(session)
     market.comp_ids[session.comp_id] = session
@@ -108,7 +108,7 @@ def _sender(market: Market) -> Session:
 @hooks.handles(LogOn)
 def log_on(market: Market, command: LogOn) -> None:
     session, outbox = _sender(market), market.outbox
-    session.online, session.asked_to_cancel = True, command.cancel_on_disconnect
+    session.online, session.address, session.asked_to_cancel = True, command.address, command.cancel_on_disconnect
     if command.reset:
         session.next_out, session.reset_due = 1, False
     market.emit(LoggedOn(comp_id=session.comp_id, member=session.member.id, address=command.address))

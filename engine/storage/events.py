@@ -1,0 +1,77 @@
+"""Write and check the event log. Since the latest snapshot it is only a cache: recovery writes that part again."""
+
+import os
+import zlib
+from pathlib import Path
+
+from engine.messages import eventlog
+from engine.messages.codes import SEAL
+from engine.messages.wire import Reader
+from engine.storage import files
+
+BUFFER_BYTES = 1 << 17
+
+
+class EventWriter:
+    """Buffered, because whoever reads the log first asks the engine how far it goes."""
+
+    def __init__(self, data: Path, position: int) -> None:
+        self._folder = data / "events"
+        self._pending: list[bytes] = []
+        self.position = self._written = position
+        for first, path in eventlog.segments(self._folder).items():
+            if first >= position:
+                path.unlink()
+        self._open()
+
+    def _open(self) -> None:
+        self._first, self.path = self.position, self._folder / eventlog.segment_name(self.position)
+        self._file = os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
+        files.write_all(self._file, eventlog.HEADER)
+
+    def append(self, events: bytes) -> None:
+        self._pending.append(events)
+        self.position += len(events)
+        if self.position - self._written > BUFFER_BYTES:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._pending:
+            files.write_all(self._file, b"".join(self._pending))
+            self._pending.clear()
+            self._written = self.position
+
+    def roll(self) -> None:
+        if self.position != self._first:
+            self.close()
+            self._open()
+
+    def close(self) -> None:
+        self.flush()
+        os.close(self._file)
+
+
+def check_sizes(data: Path, position: int) -> None:
+    """The segments before `position` must join up, and reach it."""
+    closed = {first: path for first, path in eventlog.segments(data / "events").items() if first < position}
+    for (first, path), end in zip(closed.items(), [*closed, position][1:], strict=True):
+        if (size := path.stat().st_size) != len(eventlog.HEADER) + end - first:
+            raise files.damaged(path, size, f"the events should go on to position {end}")
+
+
+def check_digests(path: Path, size: int | None = None) -> int:
+    """Every batch must match its seal. Returns the size of the sealed events."""
+    data = files.read_whole(path, eventlog.HEADER)
+    reader, start = Reader(data), len(eventlog.HEADER)
+    reader.end = start
+    try:
+        while (size is None or start - len(eventlog.HEADER) < size) and reader.advance_to(SEAL):
+            _, _, digest = reader.number(), reader.number(), reader.number()
+            if zlib.crc32(memoryview(data)[start : reader.start]) != digest:
+                raise files.damaged(path, start, "a batch of events fails its checksum")
+            start = reader.end
+    except (IndexError, OverflowError):
+        raise files.damaged(path, start, "a record is not well formed") from None
+    if size is not None and start - len(eventlog.HEADER) != size:
+        raise files.damaged(path, start, "a batch of events is cut short")
+    return start - len(eventlog.HEADER)

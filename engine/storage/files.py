@@ -1,0 +1,105 @@
+"""The data folder's layout, its locks, and writing to disk so that it stays there."""
+
+import contextlib
+import fcntl
+import gzip
+import os
+import time
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+LOCK_WAIT_SECONDS = 2.0  # A killed engine may take a moment to let go.
+
+
+class StorageError(Exception):
+    """The data can't be used as it is. The text names the file."""
+
+
+def damaged(path: Path, offset: int, fault: str) -> StorageError:
+    return StorageError(f"{path} is damaged at offset {offset}: {fault}")
+
+
+def numbered(folder: Path, suffix: str) -> dict[int, Path]:
+    """A folder's files of one kind, compressed or not, by the number in their names."""
+    found = [*folder.glob(f"[0-9]*.{suffix}.gz"), *folder.glob(f"[0-9]*.{suffix}")]
+    return dict(sorted({int(path.name.partition(".")[0]): path for path in found}.items()))
+
+
+def read_whole(path: Path, header: bytes) -> bytes:
+    """A file that was cut short within its header reads as empty."""
+    try:
+        data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise damaged(path, 0, str(error)) from None
+    if not header.startswith(data[: len(header)]):
+        wanted = header.rstrip(b"\n\0").decode()
+        raise damaged(path, 0, f"it does not start with {wanted!r}; a later version of tanex may have written it")
+    return data
+
+
+def write_all(file: int, data: bytes) -> None:
+    written = os.write(file, data)
+    while written < len(data):
+        written += os.write(file, memoryview(data)[written:])
+
+
+def sync(path: Path) -> None:
+    """A file, or the names in a folder."""
+    file = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(file)
+    finally:
+        os.close(file)
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Write to the path yielded. The real one appears whole and synced, or not at all."""
+    draft = path.with_name(f"partial-{path.name}")
+    try:
+        yield draft
+        sync(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    sync(path.parent)
+
+
+def prepare(data: Path) -> None:
+    data.mkdir(mode=0o700, parents=True, exist_ok=True)
+    for name in ("journal", "snapshots", "events", "archive"):
+        (data / name).mkdir(mode=0o700, exist_ok=True)
+    sync(data)
+    sync(data.absolute().parent)
+
+
+def require_data(data: Path) -> None:
+    if not (data / "journal").is_dir():
+        raise StorageError(f"{data} is not a tanex data folder")
+
+
+def lock(data: Path) -> int:
+    """One server to a folder. The lock lasts while any process has the descriptor returned."""
+    file = os.open(data / "lock", os.O_RDWR | os.O_CREAT, 0o600)
+    deadline = time.monotonic() + LOCK_WAIT_SECONDS
+    while True:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return file
+        except BlockingIOError:
+            if time.monotonic() > deadline:
+                os.close(file)
+                raise StorageError(f"{data} is locked: another tanex serve is already using it") from None
+            time.sleep(0.05)
+
+
+@contextlib.contextmanager
+def archive_lock(data: Path, exclusive: bool = False) -> Iterator[None]:
+    """Readers share it, so that no file is moved or deleted under them. The archiver doesn't wait for it."""
+    folder = os.open(data / "journal", os.O_RDONLY)
+    try:
+        fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB if exclusive else fcntl.LOCK_SH)
+        yield
+    finally:
+        os.close(folder)

@@ -1,0 +1,82 @@
+"""The exchange as a numbered series of batches: making the next one, and rebuilding the state from stored ones."""
+
+import struct
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Self
+
+from engine.exchange import Exchange
+from engine.storage import files, journal, snapshot
+
+SNAPSHOT_HEADER = b"tanex snapshot 1"
+_SNAPSHOT = struct.Struct("<QI")  # The latest batch in it, and the checksum of the rest.
+
+
+class Diverged(Exception):
+    """A batch did not give the events that it gave the first time."""
+
+
+def snapshots(data: Path) -> dict[int, Path]:
+    return files.numbered(data / "snapshots", "snapshot")
+
+
+class History:
+    def __init__(self, exchange: Exchange | None = None) -> None:
+        self.exchange = exchange or Exchange()
+
+    @property
+    def batch(self) -> int:
+        return self.exchange.market.batch
+
+    @property
+    def position(self) -> int:
+        return self.exchange.market.outbox.position
+
+    def extend(self, commands: bytes, time: int, wall: int) -> tuple[bytes, bytes]:
+        """The next batch's journal record and its events, which nobody may see until the record is safe."""
+        exchange = self.exchange
+        events = exchange.apply_batch(commands, time, wall)
+        return journal.encode(exchange.market.batch, time, wall, exchange.digest, commands), events
+
+    def replay(self, batch: journal.Batch) -> bytes:
+        if batch.number != self.batch + 1:
+            raise Diverged(f"batch {batch.number} does not follow batch {self.batch}: a segment is missing")
+        try:
+            events = self.exchange.apply_batch(batch.commands, batch.time, batch.wall)
+        except Exception as error:
+            raise Diverged(f"batch {batch.number} can't be replayed by this version of tanex: {error!r}") from error
+        if self.exchange.digest != batch.digest:
+            raise Diverged(f"batch {batch.number} does not give the events that it first gave")
+        return events
+
+    def replay_segment(self, segment: journal.Segment, keep: Callable[[bytes], object]) -> None:
+        """Batches that the state already has are only checked."""
+        if segment.first > self.batch + 1:
+            raise segment.damaged(f"the journal has nothing from batch {self.batch + 1} to {segment.first - 1}")
+        for batch in segment.batches():
+            if batch.number > self.batch:
+                try:
+                    keep(self.replay(batch))
+                except Diverged as error:
+                    raise segment.damaged(str(error)) from error
+
+    def save(self, data: Path) -> Path:
+        state = snapshot.dump(self.exchange.market)
+        path = data / "snapshots" / f"{self.batch:020}.snapshot"
+        with files.replacing(path) as draft, draft.open("wb") as file:
+            file.write(SNAPSHOT_HEADER + _SNAPSHOT.pack(self.batch, zlib.crc32(state)))
+            file.write(state)
+        return path
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        data, start = files.read_whole(path, SNAPSHOT_HEADER), len(SNAPSHOT_HEADER) + _SNAPSHOT.size
+        named, state = int(path.name.partition(".")[0]), data[start:]
+        if len(data) < start or _SNAPSHOT.unpack_from(data, len(SNAPSHOT_HEADER)) != (named, zlib.crc32(state)):
+            advice = "it fails its checksum; move it away to start from the snapshot before it"
+            raise files.damaged(path, len(SNAPSHOT_HEADER), advice)
+        try:
+            return cls(Exchange(snapshot.load(state)))
+        except (KeyError, AttributeError) as error:
+            raise files.StorageError(f"{path} needs a later version of tanex: {error}") from None

@@ -1,0 +1,122 @@
+"""The journal: every batch of commands, in segments named after their first batch.
+
+A record is `size, body checksum, checksum of those two` and a body: `batch, time, wall, digest` and the commands.
+"""
+
+import os
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from engine.storage import files
+
+HEADER = b"tanex journal 1\n"
+_FRAME = struct.Struct("<III")
+_SIZE_AND_CHECKSUM = struct.Struct("<II")
+_BODY = struct.Struct("<QqqI")
+
+
+class Batch(NamedTuple):
+    number: int
+    time: int  # Where the clock moved before the commands ran; 0 on a manual clock.
+    wall: int
+    digest: int  # Of the events that it produced.
+    commands: bytes
+
+
+def encode(number: int, time: int, wall: int, digest: int, commands: bytes) -> bytes:
+    body = _BODY.pack(number, time, wall, digest) + commands
+    head = _SIZE_AND_CHECKSUM.pack(len(body), zlib.crc32(body))
+    return head + zlib.crc32(head).to_bytes(4, "little") + body
+
+
+def _end_of(data: bytes, at: int) -> int:
+    """Where the record at `at` says that it ends, or 0 if what says so is not sound."""
+    if at + _FRAME.size > len(data):
+        return 0
+    size, _, check = _FRAME.unpack_from(data, at)
+    return at + _FRAME.size + size if size >= _BODY.size and zlib.crc32(data[at : at + 8]) == check else 0
+
+
+def decode(data: bytes, at: int = 0) -> tuple[Batch, int] | None:
+    """The record at `at` and its end, or None if it is not whole and sound."""
+    end = _end_of(data, at)
+    body = data[at + _FRAME.size : end]
+    if not 0 < end <= len(data) or zlib.crc32(body) != _FRAME.unpack_from(data, at)[1]:
+        return None
+    number, time, wall, digest = _BODY.unpack_from(body)
+    return Batch(number, time, wall, digest, body[_BODY.size :]), end
+
+
+def _is_torn(data: bytes, at: int) -> bool:
+    """A crash spoils only the last write, so no later record may have begun."""
+    if end := _end_of(data, at):
+        return not data[end:].strip(b"\0")
+    return not any(_end_of(data, later) for later in range(at + 1, len(data.rstrip(b"\0"))))
+
+
+def segments(data: Path, archived: bool = False) -> dict[int, Path]:
+    older = files.numbered(data / "archive", "journal") if archived else {}
+    return dict(sorted((older | files.numbered(data / "journal", "journal")).items()))
+
+
+class Segment:
+    def __init__(self, first: int, path: Path, is_last: bool) -> None:
+        self.first, self.path, self.is_last = first, path, is_last
+        self.offset = self.end = len(HEADER)  # Of the latest record read.
+        self.torn_bytes = 0
+
+    def batches(self) -> Iterator[Batch]:
+        data, number = files.read_whole(self.path, HEADER), self.first
+        while self.end < len(data):
+            self.offset = self.end
+            if not (found := decode(data, self.offset)):
+                if not (self.is_last and _is_torn(data, self.offset)):
+                    raise self.damaged("a record fails its checksum")
+                self.torn_bytes = len(data) - self.offset
+                return
+            batch, self.end = found
+            if batch.number != number:
+                raise self.damaged(f"batch {batch.number} stands where {number} belongs")
+            number += 1
+            yield batch
+
+    def damaged(self, fault: str) -> files.StorageError:
+        return files.damaged(self.path, self.offset, fault)
+
+
+class Journal:
+    """Appends to the newest segment. With `fsync`, a record is on the disk when `append` returns."""
+
+    def __init__(self, data: Path, first: int, size: int, fsync: bool) -> None:
+        self._folder, self._fsync = data / "journal", fsync
+        self._open(first, size)
+
+    def _open(self, first: int, size: int) -> None:
+        self.first, self.path = first, self._folder / f"{first:020}.journal"
+        self._file = os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
+        self.size = size if size > len(HEADER) else 0
+        os.ftruncate(self._file, self.size)
+        if not self.size:
+            files.write_all(self._file, HEADER)
+            self.size = len(HEADER)
+        if self._fsync:  # Also what a killed engine wrote and never synced: it is about to become visible.
+            os.fdatasync(self._file)
+            files.sync(self._folder)
+
+    def append(self, record: bytes) -> None:
+        files.write_all(self._file, record)
+        self.size += len(record)
+        if self._fsync:
+            os.fdatasync(self._file)
+
+    def roll(self, first: int) -> None:
+        if first != self.first:
+            os.close(self._file)
+            self._open(first, 0)
+
+    def close(self) -> None:
+        os.fdatasync(self._file)
+        os.close(self._file)

@@ -1,0 +1,125 @@
+"""One data folder in use: recovery at start, then the journal, the event log and snapshots."""
+
+import gc
+import logging
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from engine.messages import eventlog
+from engine.messages.lifetime import die_with_parent
+from engine.storage import archive, events, files, history, journal
+
+log = logging.getLogger("engine")
+
+
+@dataclass(frozen=True)
+class Options:
+    fsync: bool = True
+    snapshot_bytes: int = 256 << 20
+    retention: archive.Retention = field(default_factory=archive.Retention)
+
+
+class Store:
+    def __init__(self, data: Path, options: Options) -> None:
+        """Recovers. If anything is damaged, it raises StorageError and the journal and snapshots stay as they are."""
+        self.data, self._options = data, options
+        for draft in (*data.glob("snapshots/partial-*"), *data.glob("archive/partial-*")):
+            draft.unlink()
+        newest = max(history.snapshots(data).values(), default=None)
+        self.history = history.History.load(newest) if newest else history.History()
+        self._roll_at = max(options.snapshot_bytes, newest.stat().st_size if newest else 0)
+        self._snapshot_wanted, self._snapshot_process = False, 0
+        self.after_snapshot: Callable[[Path], None] = lambda path: None  # Runs in the snapshot's own process.
+        self._check_events()
+        self.events = events.EventWriter(data, self.history.position)
+        self.journal = self._replay()
+        self.history.exchange.market.snapshot_due = False
+
+    def _check_events(self) -> None:
+        """The latest closed segment is read in full. Reading them all would make starting slower day by day."""
+        position = self.history.position
+        events.check_sizes(self.data, position)
+        closed = [item for item in eventlog.segments(self.data / "events").items() if item[0] < position]
+        for first, path in closed[-1:]:
+            events.check_digests(path, position - first)
+
+    def _replay(self) -> journal.Journal:
+        stored, last, saved = journal.segments(self.data), None, self.history.batch
+        for first, path in stored.items():
+            self.events.roll()
+            last = journal.Segment(first, path, is_last=first == max(stored))
+            self.history.replay_segment(last, self.events.append)
+        self.events.flush()
+        if last and last.torn_bytes:
+            log.warning("dropped a torn last record", extra={"file": last.path, "offset": last.end})
+        if last and last.first > saved:
+            return journal.Journal(self.data, last.first, last.end, self._options.fsync)
+        if saved:  # A segment is started before each snapshot is, so it has been lost.
+            raise files.StorageError(f"{self.data / 'journal'} has no segment that starts at batch {saved + 1}")
+        return journal.Journal(self.data, 1, 0, self._options.fsync)
+
+    def commit(self, record: bytes, batch_events: bytes) -> None:
+        self.journal.append(record)
+        self.events.append(batch_events)
+
+    def maintain(self) -> None:
+        """Between batches, when the state is exactly what has been committed."""
+        market = self.history.exchange.market
+        if market.snapshot_due or self.journal.size > self._roll_at:
+            market.snapshot_due, self._snapshot_wanted = False, True
+            self._roll()
+        if self._snapshot_process:
+            self._reap()
+        if self._snapshot_wanted and not self._snapshot_process:
+            self._start_snapshot()
+
+    def is_saving(self) -> bool:
+        return self._snapshot_wanted or bool(self._snapshot_process)
+
+    def _roll(self) -> None:
+        self.journal.roll(self.history.batch + 1)
+        self.events.roll()
+
+    def _reap(self) -> None:
+        if os.waitpid(self._snapshot_process, os.WNOHANG)[0]:
+            self._snapshot_process = 0
+            # Saving a large state again is not worth it until the journal has grown by as much.
+            sizes = [path.stat().st_size for path in history.snapshots(self.data).values()]
+            self._roll_at = max([self._options.snapshot_bytes, *sizes[-1:]])
+
+    def _start_snapshot(self) -> None:
+        """A forked copy saves the state, so trading pauses only for the fork."""
+        self._roll()
+        self._snapshot_wanted = False
+        parent = os.getpid()
+        try:
+            self._snapshot_process = os.fork()
+        except OSError as error:
+            log.error("no snapshot was taken", extra={"cause": error})
+            return
+        if self._snapshot_process == 0:
+            try:
+                os.closerange(3, 1024)  # The gateway and the next server must not wait for this process.
+                die_with_parent(parent)
+                os.nice(19)
+                gc.disable()
+                self.save()
+            except Exception as error:
+                log.error("no snapshot was taken", extra={"cause": error})
+            finally:
+                os._exit(0)
+
+    def save(self) -> None:
+        """What a snapshot makes unnecessary to replay must be on the disk before it is."""
+        for folder in (self.data / "journal", self.data / "events"):
+            for path in folder.iterdir():
+                files.sync(path)
+            files.sync(folder)
+        self.after_snapshot(self.history.save(self.data))
+        archive.tidy(self.data, self.history.exchange.market.now, self._options.retention)
+
+    def close(self) -> None:
+        self.events.close()
+        self.journal.close()

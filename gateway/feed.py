@@ -1,0 +1,84 @@
+"""The newest quotes, fetched from the engine no faster than is useful, for FIX market data and the publisher."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any
+
+from engine.messages.vocabulary.market import Quote
+from gateway.link import Link
+
+# After a quiet spell a change is fetched at once. Then the feed rests, the longer the more quotes there were.
+REST_SECONDS = 0.02
+REST_SECONDS_PER_QUOTE = 0.001
+
+Subscriber = Callable[[list[Quote]], None]
+
+
+class Feed:
+    def __init__(self, link: Link) -> None:
+        self.quotes: dict[str, Quote] = {}
+        self.start = self.position = link.position  # The event log is on disk up to `position`.
+        self.time = 0
+        self._link = link
+        self._subscribers: list[Subscriber] = []
+        self.followers: list[Subscriber] = []  # These hear of every move of `position` too.
+        self._resting = False
+        link.listeners.append(self._on_events)
+
+    def subscribe(self, subscriber: Subscriber) -> None:
+        """It gets the quotes that changed, whenever some have."""
+        self._subscribers.append(subscriber)
+
+    def unsubscribe(self, subscriber: Subscriber) -> None:
+        if subscriber in self._subscribers:
+            self._subscribers.remove(subscriber)
+
+    async def refresh(self) -> None:
+        """Bring `quotes` up to date with every command sent so far."""
+        self._link.ask("changed_quotes", (), self._take)
+        await self._link.query("ping")
+
+    def _on_events(self, events: bytes, position: int) -> None:
+        if not self._resting:
+            self._resting = True
+            self._link.loop.call_soon(self._fetch)  # The brokers' reports go out first.
+
+    def _fetch(self) -> None:
+        self._resting = self._link.position > self.position
+        if self._resting:
+            self._link.ask("changed_quotes", (), self._take_and_rest)
+
+    def _take_and_rest(self, answer: dict[str, Any]) -> None:
+        self._link.loop.call_later(max(REST_SECONDS, len(answer["quotes"]) * REST_SECONDS_PER_QUOTE), self._fetch)
+        self._take(answer)
+
+    def _take(self, answer: dict[str, Any]) -> None:
+        changed = [Quote(**keys) for keys in answer["quotes"]]
+        self.position, self.time = answer["position"], answer["time"]
+        self.quotes.update((quote.symbol, quote) for quote in changed)
+        for subscriber in [*self.followers, *(self._subscribers if changed else ())]:
+            subscriber(changed)
+
+
+class Follower:
+    """One reader of the feed over the control socket. However far behind it is, it is owed one quote a symbol."""
+
+    def __init__(self, feed: Feed) -> None:
+        self._feed = feed
+        self._owed = dict(feed.quotes)
+        self._news = asyncio.Event()
+        self._news.set()
+        feed.followers.append(self._note)
+
+    def _note(self, changed: list[Quote]) -> None:
+        self._owed.update((quote.symbol, quote) for quote in changed)
+        self._news.set()
+
+    async def next(self) -> dict[str, Any]:
+        await self._news.wait()
+        self._news.clear()
+        feed, quotes, self._owed = self._feed, [vars(quote) for quote in self._owed.values()], {}
+        return {"position": feed.position, "start": feed.start, "time": feed.time, "quotes": quotes}
+
+    def close(self) -> None:
+        self._feed.followers.remove(self._note)

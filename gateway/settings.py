@@ -1,0 +1,65 @@
+"""The settings of `tanex serve`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from engine.messages.reasons import Malformed
+
+OFF = "off"
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def address(text: str, option: str) -> Address:
+    """Without a host, it is loopback."""
+    host, _, port = text.rpartition(":")
+    if not (port.isascii() and port.isdigit() and 0 < int(port) < 1 << 16) or "/" in host:
+        raise Malformed(f"--{option}: {text.rpartition('@')[2]!r} is not an address like 127.0.0.1:9878")
+    return Address(host.strip("[]") or "127.0.0.1", int(port))
+
+
+@dataclass(frozen=True)
+class Settings:
+    data: Path
+    fix: str = "127.0.0.1:9878"
+    mqtt: str = "127.0.0.1:1883"
+    web: str = "127.0.0.1:8080"
+    comp_id: str = "TANEX"
+    clock: str = "wall"
+    durability: str = "fsync"
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    cpus: str = ""
+    busy_poll: bool = False
+    snapshot_mb: int = 256
+    resend_days: int = 7
+    keep_days: int = 0
+
+    def __post_init__(self) -> None:
+        address(self.fix, "fix")
+        if self.web != OFF:
+            address(self.web, "web")
+        if self.embeds_broker:
+            address(self.mqtt, "mqtt")
+        if not (self.comp_id.isascii() and self.comp_id.isprintable() and 0 < len(self.comp_id) <= 64):
+            raise Malformed("--comp-id takes 1 to 64 printable ASCII characters")
+        if self.tls_key and not self.tls_cert:
+            raise Malformed("--tls-key needs --tls-cert")
+        if not all(cpu.strip().isdecimal() for cpu in self.cpus.split(",") if self.cpus):
+            raise Malformed(f"--cpus: {self.cpus!r} is not a list of CPU numbers like 0,1")
+
+    @property
+    def embeds_broker(self) -> bool:
+        return self.mqtt != OFF and not self.mqtt.startswith(("mqtt://", "mqtts://"))
+
+    def cpu_of(self, process: int) -> set[int] | None:
+        """In the order gateway, engine, all the rest. The last CPU named serves whatever remains."""
+        cpus = [int(cpu) for cpu in self.cpus.split(",") if self.cpus]
+        return {cpus[min(process, len(cpus) - 1)]} if cpus else None
