@@ -6,8 +6,8 @@ import orjson
 from engine.messages.codec import pack, unpack
 from engine.messages.codes import ACCEPTED, NAMED, TRADE
 from engine.messages.raw import copy_bytes, slice_buffer
+from engine.messages.schema import Event
 from engine.messages.units import PRICE_PLACES, time_text, to_text
-from engine.messages.vocabulary.supervision import TradeVoided
 from engine.messages.wire import Reader
 from marketdata.packets import PUBLISH, field, packet
 from marketdata.series import Series
@@ -17,7 +17,7 @@ _ROOM = 1024  # More than the longest packet of a trade.
 _MAX_DIGITS = 20
 _ZERO = 48
 _POINT = 46
-_VOIDED = pack([TradeVoided.NAME, None])[:-1]  # How that event's text begins.
+_VOIDED = pack(["trade_voided", None])[:-1]  # How that event's text begins.
 
 
 class Listing:
@@ -67,7 +67,7 @@ class Skimmer:
                 time = reader.number()
                 packed = reader.text()
                 if packed.startswith(_VOIDED):
-                    self._void(TradeVoided(time=time, **unpack(packed)[1]))
+                    self._void(time, packed)
                 else:
                     self.named.append((time, packed))
         self.last_record = records[reader.start : reader.end]
@@ -111,11 +111,12 @@ class Skimmer:
         payload = slice_buffer(self._out, start + _HEADER_BYTES + len(listing.topic), self._size)
         listing.series.add(time, trade_id, price, qty, amount, payload)
 
-    def _void(self, voided: TradeVoided) -> None:
-        if voided.live:
-            listing = self._listing(voided.symbol.encode())
-            listing.series.void(voided.trade_id, voided.qty, voided.amount)
-            notice = packet(PUBLISH, listing.topic + orjson.dumps(voided.shown()))
+    def _void(self, time: int, packed: bytes) -> None:
+        name, keys = unpack(packed)
+        if keys["live"]:
+            listing = self._listing(keys["symbol"].encode())
+            listing.series.void(keys["trade_id"], keys["qty"], keys["amount"])
+            notice = packet(PUBLISH, listing.topic + orjson.dumps(Event.ALL[name](time=time, **keys).shown()))
             self._reserve(len(notice))
             self._put(notice)
 
