@@ -95,7 +95,7 @@ class ShowDeals(Command, name="show_deals"):
 class DealState(Event, name="deal"):
     """A deal is `unmatched`, `waiting` for approval, waiting for `documents`, or `overdue`; `due` is the last day.
 
-    One that waited finishes as `approved`, `declined`, `lapsed` or `cancelled`.
+    It finishes as `traded`, `declined`, `lapsed` or `cancelled`.
     """
 
     ref: Name
@@ -111,6 +111,19 @@ class DealState(Event, name="deal"):
     signed: Date | None
     due: Date | None = None
     text: Text = ""
+
+
+class DealNotice(Event, name="deal_notice", internal=True):
+    """Tells one party's FIX sessions how its declaration stands."""
+
+    id: Name
+    order_id: Count
+    ref: Name
+    account: Name
+    symbol: Name
+    phase: Name
+    due: Date | None
+    text: Text
 
 
 class TradeTerms(Event, name="trade_terms"):

@@ -17,11 +17,14 @@ from engine.messages.fields import (
     Words,
     choice,
 )
+from engine.messages.reasons import Reason
 from engine.messages.schema import Command, Event, Rules
 from engine.messages.units import HOUR, MINUTE
 
 OFFER_METHODS = ("auction", "whole", "partial", "public", "fixed")
 FINISHED = ("ended", "failed", "cancelled")  # The phases of an offer that is over.
+
+BID_PRICE = Reason("bid_price", "The bid's price is not good enough for the offer, or does not beat the best bid")
 
 OfferMethod = Annotated[str, choice(*OFFER_METHODS)]
 Priority = Annotated[str, choice("price", "qty")]

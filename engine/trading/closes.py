@@ -1,0 +1,161 @@
+"""An instrument's recent closes, and what follows a run of them at the limit: a halt, or special treatment."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from engine.messages import reasons
+from engine.messages.units import DAY_LENGTH, MINUTE, RATE_SCALE, clock_text, midnight, rate_text
+from engine.messages.vocabulary.limit_closes import LimitCloseRules, SpecialTreatment
+from engine.messages.vocabulary.market import ListInstrument
+from engine.trading import hooks, hours
+from engine.trading.instrument import Instrument
+from engine.trading.market import EARLY, Market
+
+MAX_DAYS = 250
+_CAUSE = "limit_closes"
+
+
+@dataclass
+class PastClose:
+    day: int
+    prev_close: int
+    close: int
+    at_limit: bool
+
+
+@dataclass
+class CloseHistory:
+    closes: deque[PastClose]
+    halt_due: bool = False
+    special_days_left: int = 0
+    special_base: int = 0
+    usual_band: int = 0
+
+
+@dataclass
+class CloseHistories:
+    by_symbol: dict[str, CloseHistory] = field(default_factory=dict)
+
+
+def _history(market: Market, instrument: Instrument) -> CloseHistory | None:
+    histories: CloseHistories = market.parts.get(CloseHistories.__name__) or CloseHistories()
+    return histories.by_symbol.get(instrument.symbol)
+
+
+def close_before(market: Market, instrument: Instrument, day: int) -> int:
+    """For a day before the listing, the previous close that the instrument was listed with."""
+    history = _history(market, instrument)
+    since = [past for past in history.closes if past.day >= day] if history else []
+    return since[0].prev_close if since else instrument.prev_close
+
+
+@hooks.checking_listing.listen()
+def _check_limit_close_rules(market: Market, listing: ListInstrument) -> None:
+    rules = LimitCloseRules.of(listing.parameters)
+    if not (0 < rules.special_window_days <= MAX_DAYS and 0 < rules.special_days <= MAX_DAYS):
+        raise reasons.INVALID(f"special_window_days and special_days are 1 to {MAX_DAYS}")
+    if rules.limit_halt_closes > MAX_DAYS or rules.special_closes > rules.special_window_days:
+        raise reasons.INVALID(f"limit_halt_closes is at most {MAX_DAYS}, special_closes at most special_window_days")
+    if not 0 < rules.limit_halt_minutes * MINUTE <= DAY_LENGTH:
+        raise reasons.INVALID(f"limit_halt_minutes is 1 to {DAY_LENGTH // MINUTE}")
+    if not 0 < rules.special_band < RATE_SCALE:
+        raise reasons.INVALID("special_band must lie between 0 and 1")
+
+
+@hooks.listed.listen()
+def _keep_closes(market: Market, instrument: Instrument) -> None:
+    rules = instrument.rules(LimitCloseRules)
+    window = rules.special_window_days if rules.special_closes else 0
+    if days := max(rules.limit_halt_closes, window, instrument.parameters["deal_valid_days"]):
+        market.part(CloseHistories).by_symbol[instrument.symbol] = CloseHistory(deque(maxlen=days))
+
+
+@hooks.day_ending.listen()
+def _record_closes(market: Market) -> None:
+    """At the day's end rather than at the close, since voiding a trade can still change that."""
+    for instrument in market.instruments.values():
+        if instrument.close and (history := _history(market, instrument)):
+            close, rules = instrument.close, instrument.rules(LimitCloseRules)
+            at_limit = bool(instrument.limit_up) and not instrument.limit_down < close < instrument.limit_up
+            moved = close != instrument.prev_close  # A price of a few ticks can be its own limit.
+            history.closes.append(PastClose(market.today, instrument.prev_close, close, at_limit and moved))
+            run = _latest(history, rules.limit_halt_closes)
+            history.halt_due = bool(run) and all(past.at_limit for past in run)
+            _review_treatment(market, instrument, history, rules)
+
+
+def _latest(history: CloseHistory, count: int) -> list[PastClose]:
+    """None until there are that many."""
+    return list(history.closes)[-count:] if 0 < count <= len(history.closes) else []
+
+
+def _has_moved(close: int, base: int, rules: LimitCloseRules) -> bool:
+    return abs(close - base) * RATE_SCALE >= base * rules.special_move
+
+
+def _review_treatment(market: Market, instrument: Instrument, history: CloseHistory, rules: LimitCloseRules) -> None:
+    if history.special_days_left:
+        history.special_days_left -= 1
+        if history.special_days_left:
+            return
+        if _has_moved(instrument.close, history.special_base, rules):
+            history.special_days_left = rules.special_days
+        else:
+            instrument.name = instrument.name.removeprefix("*")
+            if instrument.band == rules.special_band:  # Unless the operator has set another meanwhile.
+                instrument.band = history.usual_band
+    else:
+        window = _latest(history, rules.special_window_days) if rules.special_closes else []
+        if not window or sum(past.at_limit for past in window) < rules.special_closes:
+            return
+        if not _has_moved(instrument.close, window[0].close, rules):
+            return
+        history.special_days_left, history.special_base = rules.special_days, window[0].close
+        history.usual_band, instrument.band = instrument.band, rules.special_band
+        instrument.name = f"*{instrument.name}"
+    _announce_treatment(market, instrument, history)
+
+
+def _announce_treatment(market: Market, instrument: Instrument, history: CloseHistory) -> None:
+    symbol, days = instrument.symbol, history.special_days_left
+    market.emit(
+        SpecialTreatment(
+            symbol=symbol, applies=bool(days), name=instrument.name, band=instrument.band, base=history.special_base
+        )
+    )
+    news = f"is under special treatment for the next {days} trading days" if days else "leaves special treatment"
+    market.announce(f"{symbol} {news}, with a band of {rate_text(instrument.band * 100)}%", symbol)
+
+
+@hooks.day_started.listen()
+def _plan_halts(market: Market) -> None:
+    for instrument in market.instruments.values():
+        if (history := _history(market, instrument)) and history.halt_due:
+            opens = midnight(market.today) + instrument.parameters["hours"][0][0]
+            market.schedule(opens, "limit_halt", instrument, rank=EARLY - 1)  # So that it never shows as open first.
+
+
+@hooks.timer("limit_halt")
+def _halt(market: Market, instrument: Instrument) -> None:
+    history, rules = _history(market, instrument), instrument.rules(LimitCloseRules)
+    if not (history and market.calendar.is_trading_day(market.today)):
+        return
+    history.halt_due = False
+    if instrument.status in ("expired", "delisted"):
+        return
+    until = min(market.now + rules.limit_halt_minutes * MINUTE, midnight(market.today) + hours.LAST_MOMENT)
+    instrument.halts.append(_CAUSE)
+    hours.refresh(market, instrument)
+    market.schedule(until, "limit_resume", instrument, rank=EARLY)
+    cause = f"has closed at a limit on {rules.limit_halt_closes} trading days in a row"
+    end = clock_text(until - midnight(market.today))
+    market.announce(f"Warning: {instrument.symbol} {cause}, and is halted until {end}", instrument.symbol)
+
+
+@hooks.timer("limit_resume")
+def _resume(market: Market, instrument: Instrument) -> None:
+    if _CAUSE in instrument.halts:  # The operator may have resumed it early.
+        instrument.halts.remove(_CAUSE)
+        hours.refresh(market, instrument)
+        if instrument.is_open:
+            market.announce(f"{instrument.symbol} resumes", instrument.symbol)

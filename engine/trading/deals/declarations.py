@@ -1,0 +1,161 @@
+"""Intents, and the declarations that match into a deal."""
+
+from engine.ledger.rounding import band_around
+from engine.messages import reasons
+from engine.messages.codes import BUY, SELL
+from engine.messages.units import RATE_SCALE, clock_text, day_text, readable, to_bytes
+from engine.messages.vocabulary.deals import DEAL_METHODS, DealRules, DeclareDeal, PostIntent
+from engine.messages.vocabulary.market import ListInstrument
+from engine.trading import closes, desk, hooks, hours, off_book
+from engine.trading.book import Order
+from engine.trading.deadlines import close_on
+from engine.trading.deals.deal import UNMATCHED, Deal, Deals, deals_of
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+from engine.trading.offers.offer import Offer, offers_of
+
+MAX_DAYS = 250
+
+
+class Intent(Offer):
+    """It stays as it is when a deal names it, or it would give the deal away before the close."""
+
+    def earliest_end(self, market: Market, day: int) -> int:
+        return close_on(market.today, off_book.deal_hours(self.instrument))
+
+
+@hooks.checking_listing.listen()
+def _check_deal_rules(market: Market, listing: ListInstrument) -> None:
+    rules = DealRules.of(listing.parameters)
+    if sum(method in listing.parameters["methods"] for method in DEAL_METHODS) > 1:
+        raise reasons.INVALID(f"methods may hold only one of {', '.join(DEAL_METHODS)}")
+    if not 0 < rules.review_days <= MAX_DAYS or rules.deal_valid_days > MAX_DAYS:
+        raise reasons.INVALID(f"review_days is 1 to {MAX_DAYS}, and deal_valid_days at most that")
+    if rules.deal_band >= RATE_SCALE:
+        raise reasons.INVALID("deal_band must be under 1")
+
+
+def _method(instrument: Instrument) -> str:
+    method = next((each for each in DEAL_METHODS if each in instrument.parameters["methods"]), DEAL_METHODS[0])
+    instrument.check_method(method)
+    return method
+
+
+def check_open(market: Market, instrument: Instrument) -> None:
+    instrument.check_listed()
+    periods = off_book.deal_hours(instrument)
+    if not hours.within(market, periods):
+        spelled = ", ".join(f"{clock_text(start)}-{clock_text(end)}" for start, end in periods)
+        raise instrument.refusal(reasons.MARKET_CLOSED, f"{instrument.symbol} takes deals on trading days at {spelled}")
+    instrument.check_not_halted()
+
+
+@hooks.handles(PostIntent)
+def post_intent(market: Market, command: PostIntent) -> None:
+    instrument, account = market.instrument(command.symbol), market.account(command.account)
+    _method(instrument)
+    if not instrument.rules(DealRules).deal_intents:
+        raise reasons.NOT_ALLOWED(f"{instrument.symbol} takes no intents")
+    check_open(market, instrument)
+    instrument.check_terms(command.side, command.qty, command.price)
+    order = desk.draft(to_bytes(command.id), account, instrument, b"intent", command.side, command.qty, command.price)
+    order.unbacked = True
+    Intent(order).enter(market)
+
+
+def _check_terms(market: Market, deal: Deal) -> None:
+    instrument, rules = deal.instrument, deal.instrument.rules(DealRules)
+    instrument.check_terms(BUY, deal.qty, deal.price)
+    if deal.qty < rules.deal_min_qty:
+        text = f"quantity {deal.qty} is under the minimum of {rules.deal_min_qty} for a deal"
+        raise instrument.refusal(reasons.LOT_SIZE, text, "deal_min_qty")
+    if deal.signed is not None and deal.signed > market.today:
+        raise reasons.INVALID(f"the date of signing, {day_text(deal.signed)}, is in the future")
+    reference = instrument.prev_close
+    if rules.deal_valid_days:
+        if deal.signed is None:
+            raise instrument.refusal(reasons.INVALID, "the deal needs signed, the date of its agreement", "signed")
+        if deal.signed < market.calendar.shift(market.today, -rules.deal_valid_days):
+            text = f"an agreement of {day_text(deal.signed)} is more than {rules.deal_valid_days} working days old"
+            raise instrument.refusal(reasons.TOO_LATE, text, "signed")
+        reference = closes.close_before(market, instrument, deal.signed)
+    if rules.deal_band and (instrument.parameters["first_day_band"] or not instrument.first_day):
+        instrument.check_band(deal.price, *band_around(reference, rules.deal_band, instrument.tick), "deal_band")
+
+
+def _check_intent(market: Market, deal: Deal) -> None:
+    intent = offers_of(market).running.get(deal.ref)
+    if not isinstance(intent, Intent) or intent.instrument is not deal.instrument:
+        text = f"ref {readable(deal.ref)!r} is not the id of an open intent for {deal.instrument.symbol}"
+        raise deal.instrument.refusal(reasons.UNKNOWN_ID, text, "deal")
+    if intent.order.account not in (deal.buyer, deal.seller):
+        raise intent.refusal(f"intent {intent.id} belongs to neither party", "deal")
+
+
+def _draft(market: Market, command: DeclareDeal) -> tuple[Deal, Order]:
+    instrument, account = market.instrument(command.symbol), market.account(command.account)
+    method = _method(instrument)
+    check_open(market, instrument)
+    other = market.ledger.accounts.get(to_bytes(command.counterparty))  # It may be any member's.
+    if other is None or other.closed:
+        raise reasons.UNKNOWN_ACCOUNT(f"there is no account {readable(command.counterparty)!r} to be the counterparty")
+    if other is account:
+        raise instrument.refusal(reasons.SELF_TRADE, f"account {account.id} can't be its own counterparty")
+    buyer, seller = (account, other) if command.side == BUY else (other, account)
+    deal = Deal(command.ref, instrument, method, buyer, seller, command.qty, command.price, command.signed)
+    id = to_bytes(command.id)
+    return deal, desk.draft(id, account, instrument, to_bytes(method), command.side, command.qty, command.price)
+
+
+@hooks.handles(DeclareDeal)
+def declare_deal(market: Market, command: DeclareDeal) -> None:
+    deal, order = _draft(market, command)
+    instrument, other_side = deal.instrument, BUY + SELL - order.side
+    _check_terms(market, deal)
+    if deal.ref in deals_of(market).matched:
+        raise reasons.DUPLICATE_ID(f"a deal with the ref {readable(deal.ref)!r} is already waiting for approval")
+    if queue := deals_of(market).unmatched.get(deal.terms(other_side)):
+        deal = next(iter(queue.values()))
+        if not off_book.may_trade(deal.orders[0].account, instrument, other_side):
+            raise reasons.NOT_ALLOWED("the counterparty can't trade at present")
+    elif instrument.parameters["deal_intents"]:
+        _check_intent(market, deal)
+    desk.check(market, order)
+
+    desk.accept(market, order)
+    deals = market.part(Deals)
+    deals.by_order[order.number] = deal
+    if not deal.orders:
+        deal.orders.append(order)
+        deals.unmatched.setdefault(deal.terms(order.side), {})[order.number] = deal
+        market.schedule(close_on(market.today, off_book.deal_hours(instrument)), "deal_unmatched", deal)
+        deal.move_to(market, UNMATCHED)
+        return
+    deal.leave_queue(market)
+    deal.orders.append(order)
+    if off_book.needs_approval(instrument, deal.method):
+        deals.matched[deal.ref], deal.since = deal, market.today
+        deal.move_to(market, "waiting")
+    else:
+        deal.trade(market, None)
+
+
+@hooks.timer("deal_unmatched")
+def _lapse_unmatched(market: Market, deal: Deal) -> None:
+    if deal.phase == UNMATCHED:
+        deal.lapse(market, b"unmatched")
+
+
+@hooks.cancels(*map(to_bytes, DEAL_METHODS))
+def _cancel(market: Market, order: Order, new_id: bytes) -> None:
+    deal = deals_of(market).by_order[order.number]
+    if deal.phase not in (UNMATCHED, "overdue"):
+        text = f"deal {readable(deal.ref)} is matched, and can be withdrawn only once its review is overdue"
+        raise deal.instrument.refusal(reasons.NOT_ALLOWED, text, "review")
+    deal.cancel(market, order, new_id)
+
+
+@hooks.withdrawing.listen()
+def _withdraw_deal(market: Market, order: Order) -> None:
+    if deal := deals_of(market).by_order.get(order.number):
+        deal.cancel(market, order, b"", b"operator")

@@ -1,0 +1,147 @@
+"""An allocation: collect bids for any part of the lot, and at the end fill them by priority, each at its own price.
+
+`partial` runs by the day's timetable, and its bids can be withdrawn. `public` runs for the days and by the priority
+that its seller chose, and its bids can only improve.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from engine.messages import reasons
+from engine.messages.codes import BUY, SELL
+from engine.messages.units import MINUTE, midnight, price_text
+from engine.messages.vocabulary.offers import BID_PRICE, ExtensionState, MakeOffer
+from engine.trading import desk
+from engine.trading.book import Order
+from engine.trading.deadlines import close_on, nth_day
+from engine.trading.market import Market
+from engine.trading.offers.offer import MAX_BIDS, Offer
+from engine.trading.outbox import Session
+
+
+class Allocation(Offer):
+    def earliest_end(self, market: Market, day: int) -> int:
+        return midnight(nth_day(market.calendar, day, self.rules.free_days)) + self.rules.free_until
+
+    def rank(self, bid: Order) -> tuple[int, ...]:
+        """The lowest comes first. Equals go by time."""
+        return -bid.price if bid.side == BUY else bid.price, -bid.qty
+
+    def advance(self, market: Market) -> None:
+        self.conclude(market, sorted(self.bids.values(), key=self.rank), b"" if self.bids else b"no_bid")
+
+    def bid(self, market: Market, bid: Order) -> None:
+        self.check_bid(bid.qty, bid.price)
+        if len(self.bids) >= MAX_BIDS:
+            raise reasons.OVER_LIMIT(f"offer {self.id} has its limit of {MAX_BIDS} bids")
+        desk.check(market, bid)
+        self.accept_bid(market, bid)
+        self.publish(market)
+
+    def check_change(self, market: Market, bid: Order, qty: int, price: int) -> None:
+        self.check_bid_withdrawal(market)
+
+    def change_bid(self, market: Market, bid: Order, new_id: bytes, qty: int, price: int) -> None:
+        self.check_change(market, bid, qty, price)
+        self.check_bid(qty, price)
+        desk.check_amendment(market, bid, new_id, qty, price)
+        if (qty, price) != (bid.qty, bid.price):  # It takes a new time.
+            self.bids[bid.number] = self.bids.pop(bid.number)
+        was_best = bid.price == self.best_price
+        desk.amend(market, bid, new_id, qty, price)
+        if was_best and self.beats(self.best_price, price):
+            self.find_best_price()
+        self.note_price(price)
+        self.publish(market)
+
+    def check_withdrawal(self, market: Market) -> None:
+        if self.bids:
+            raise self.refusal(f"offer {self.id} has a bid and can't be withdrawn", "withdrawal")
+
+    def check_bid_withdrawal(self, market: Market) -> None:
+        minutes = self.rules.firm_minutes
+        if market.now >= self.deadline(market) - minutes * MINUTE:
+            text = f"a bid on {self.id} can't be withdrawn or changed in the last {minutes} minutes"
+            raise self.instrument.refusal(reasons.TOO_LATE, text, "bid_withdrawal")
+
+
+@dataclass
+class Extension:
+    days: int
+    request_id: str
+    session: Session | None
+
+
+class PublicTransfer(Allocation):
+    days = 0
+    priority = ""
+    extension: Extension | None = None  # Asked for, and not yet decided.
+
+    def configure(self, market: Market, command: MakeOffer) -> None:
+        self.days, self.priority = command.days or 0, command.priority or ""
+        if self.order.side != SELL:
+            raise self.refusal("a public offer is an offer to sell", "public_side")
+        self.check_days(self.days)
+
+    def check_days(self, days: int) -> None:
+        if not 1 <= days <= self.rules.public_max_days:
+            text = f"days is 1 to {self.rules.public_max_days}, not {days}"
+            raise self.instrument.refusal(reasons.INVALID, text, "term")
+
+    def earliest_end(self, market: Market, day: int, more_days: int = 0) -> int:
+        return close_on(nth_day(market.calendar, day, self.days + more_days), self.instrument.parameters["hours"])
+
+    def rank(self, bid: Order) -> tuple[int, ...]:
+        return (-bid.price if self.priority == "price" else -bid.qty,)
+
+    def bid(self, market: Market, bid: Order) -> None:
+        super().bid(market, bid)
+        self.decide_extension(market, "lapsed", "the offer has had a bid")
+
+    def check_change(self, market: Market, bid: Order, qty: int, price: int) -> None:
+        if self.priority == "price" and qty == bid.qty and price < bid.price:
+            text = f"price {price_text(price)} is below the bid's {price_text(bid.price)}"
+            raise self.instrument.refusal(BID_PRICE, text, "bid_change")
+        if (qty != bid.qty) if self.priority == "price" else (price != bid.price or qty < bid.qty):
+            rising = "price" if self.priority == "price" else "quantity"
+            raise self.refusal(f"a bid on {self.id} can change only by a rise in its {rising}", "bid_change")
+
+    def check_bid_withdrawal(self, market: Market) -> None:
+        Offer.check_bid_withdrawal(self, market)
+
+    def check_extension(self, market: Market, days: int) -> None:
+        self.check_days(days)
+        if self.bids:
+            raise self.refusal(f"offer {self.id} has a bid and can't be extended", "term")
+        self.check_end(market, self.earliest_end(market, self.day, days))
+
+    def decide_extension(self, market: Market, phase: str, text: str = "") -> None:
+        if (extension := self.extension) is None:
+            return
+        state = ExtensionState(
+            offer=self.id,
+            account=self.order.account.id,
+            symbol=self.instrument.symbol,
+            side=self.order.side,
+            phase=phase,
+            text=text,
+            id=extension.request_id,
+            days=extension.days,
+        )
+        position = market.outbox.emit(state)
+        if extension.session is not None:
+            market.outbox.deliver(position, extension.session, 0)
+        if phase != "waiting":
+            self.extension = None
+        if phase == "approved":
+            self.days += extension.days
+            self.move_to(market, self.phase)
+
+    def wind_up(self, market: Market) -> None:
+        self.decide_extension(market, "lapsed", "the offer is over")
+
+    def public_keys(self) -> dict[str, Any]:
+        return {"days": self.days, "priority": self.priority}
+
+    def private_keys(self) -> dict[str, Any]:
+        return {"extension_days": self.extension.days if self.extension else None}

@@ -1,0 +1,198 @@
+"""An open auction of one whole lot: free bidding, then cycles that each bid restarts, until one passes without a bid.
+
+`auction` runs from a start of its own among admitted bidders. `whole` is open to all and runs by the day's timetable.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from engine.ledger.accounts import Account
+from engine.messages import reasons
+from engine.messages.units import DAY_LENGTH, MINUTE, day_of, midnight, price_text, time_text
+from engine.messages.vocabulary.offers import BID_PRICE, EnrolmentState, MakeOffer
+from engine.trading import desk, off_book
+from engine.trading.book import Order
+from engine.trading.deadlines import after_trading_time, nth_day
+from engine.trading.market import Market
+from engine.trading.offers.offer import WAITING, Offer
+from engine.trading.outbox import Session
+
+MAX_MINUTES = 10_000
+MAX_NOTICE_DAYS = 366
+
+
+class Auction(Offer):
+    FIRST_PHASE = "free"
+
+    since = 0  # The start of the present phase or cycle.
+    reserve = 0
+
+    def earliest_end(self, market: Market, day: int) -> int:
+        return midnight(nth_day(market.calendar, day, self.rules.free_days)) + self.rules.free_until
+
+    def deadline(self, market: Market) -> int:
+        if self.phase != "cycles":
+            return super().deadline(market)
+        last = midnight(day_of(self.since)) + self.rules.cycles_until
+        return min(self.after(market, self.since, self.rules.cycle_minutes), last)
+
+    def after(self, market: Market, start: int, minutes: int) -> int:
+        return after_trading_time(market.calendar, self.instrument.parameters["hours"], start, minutes * MINUTE)
+
+    def move_to(self, market: Market, phase: str) -> None:
+        self.since = market.now
+        super().move_to(market, phase)
+
+    def advance(self, market: Market) -> None:
+        if self.phase != "cycles":
+            self.move_to(market, "cycles")
+        elif not self.bids:
+            self.finish(market, b"no_bid")
+        elif self.reserve and self.beats(self.reserve, self.best_price):
+            self.finish(market, b"reserve_not_met")
+        else:
+            self.conclude(market, list(self.bids.values()))
+
+    def check_bid(self, qty: int, price: int) -> None:
+        super().check_bid(qty, price)
+        if qty != self.order.qty:
+            text = f"a bid on {self.id} is for the whole lot of {self.order.qty}, not {qty}"
+            raise self.instrument.refusal(reasons.LOT_SIZE, text, "bid_qty")
+        if self.bids and not self.beats(price, self.best_price):
+            text = f"price {price_text(price)} does not beat the best bid of {price_text(self.best_price)}"
+            raise self.instrument.refusal(BID_PRICE, text)
+
+    def bid(self, market: Market, bid: Order) -> None:
+        self.check_bid(bid.qty, bid.price)
+        beaten = next(iter(self.bids.values()), None)
+        if beaten is not None and beaten.account is bid.account:  # What its last bid holds counts towards this one.
+            desk.check_amendment(market, beaten, bid.id, bid.qty, bid.price)
+        else:
+            desk.check(market, bid)
+        self.accept_bid(market, bid)
+        if beaten is not None:
+            desk.cancel(market, beaten, b"", b"outbid")
+            self.forget_bid(market, beaten)
+        self._go_on(market)
+
+    def change_bid(self, market: Market, bid: Order, new_id: bytes, qty: int, price: int) -> None:
+        self.check_bid(qty, price)
+        desk.check_amendment(market, bid, new_id, qty, price)
+        desk.amend(market, bid, new_id, qty, price)
+        self.bid_count += 1
+        self.note_price(price)
+        self._go_on(market)
+
+    def _go_on(self, market: Market) -> None:
+        if self.phase == "cycles":
+            self.move_to(market, "cycles")
+        else:
+            self.publish(market)
+
+    def check_withdrawal(self, market: Market) -> None:
+        if self.bids or self.phase != "free":
+            raise self.refusal(f"offer {self.id} can be withdrawn only in free bidding, with no bid", "withdrawal")
+
+
+@dataclass
+class Enrolment:
+    account: Account
+    request_id: str
+    session: Session | None
+    phase: str = WAITING
+
+
+class ScheduledAuction(Auction):
+    FIRST_PHASE = "enrolling"
+
+    def __init__(self, order: Order) -> None:
+        super().__init__(order)
+        self.start = self.free_minutes = self.extend_minutes = 0
+        self.enrolments: dict[str, Enrolment] = {}
+
+    def configure(self, market: Market, command: MakeOffer) -> None:
+        self.start, self.reserve = command.start or 0, command.reserve or 0
+        self.free_minutes, self.extend_minutes = command.free_minutes or 0, command.extend_minutes or 0
+        if self.start <= market.now:
+            raise reasons.INVALID(f"the start, {time_text(self.start)}, is not in the future")
+        if self.start > market.now + MAX_NOTICE_DAYS * DAY_LENGTH:
+            raise reasons.OVER_LIMIT(f"an auction starts within {MAX_NOTICE_DAYS} days")
+        if not self.free_minutes:
+            raise reasons.INVALID("free_minutes must be above zero")
+        if max(self.free_minutes, self.extend_minutes) > MAX_MINUTES:
+            raise reasons.OVER_LIMIT(f"free_minutes and extend_minutes are at most {MAX_MINUTES}")
+        if command.reserve is not None and (not self.reserve or self.reserve % self.instrument.tick):
+            text = f"the reserve is not a positive multiple of the tick of {price_text(self.instrument.tick)}"
+            raise self.instrument.refusal(reasons.TICK_SIZE, text)
+
+    def earliest_end(self, market: Market, day: int) -> int:
+        return self.after(market, self.start, self.free_minutes + self.rules.cycle_minutes)
+
+    def deadline(self, market: Market) -> int:
+        if self.phase in (WAITING, "enrolling"):
+            return self.start
+        minutes = {"free": self.free_minutes, "extension": self.extend_minutes, "cycles": self.rules.cycle_minutes}
+        return self.after(market, self.since, minutes[self.phase])
+
+    def advance(self, market: Market) -> None:
+        if self.phase == WAITING:
+            self.finish(market, b"not_approved")
+        elif self.phase == "enrolling":
+            self._start(market)
+        elif self.bids or self.phase == "cycles":
+            super().advance(market)
+        elif self.phase == "free" and self.extend_minutes:
+            self.move_to(market, "extension")
+        else:
+            self.finish(market, b"no_bid")
+
+    def _start(self, market: Market) -> None:
+        bidders = [each.account for each in self.enrolments.values() if each.phase == "admitted"]
+        if sum(off_book.may_trade(each, self.instrument, self.bid_side) for each in bidders) < self.rules.min_bidders:
+            self.finish(market, b"too_few_bidders")
+        else:
+            self._lapse(market, WAITING)
+            self.move_to(market, "free")
+
+    def wind_up(self, market: Market) -> None:
+        if self.phase == "enrolling":
+            self._lapse(market, WAITING, "admitted")
+
+    def _lapse(self, market: Market, *phases: str) -> None:
+        for enrolment in self.enrolments.values():
+            if enrolment.phase in phases:
+                self.decide(market, enrolment, "lapsed")
+
+    def decide(self, market: Market, enrolment: Enrolment, phase: str, text: str = "") -> None:
+        enrolment.phase = phase
+        position = market.outbox.emit(self.enrolment_state(enrolment, text))
+        if enrolment.session is not None:
+            market.outbox.deliver(position, enrolment.session, 0)
+
+    def enrolment_state(self, enrolment: Enrolment, text: str = "") -> EnrolmentState:
+        return EnrolmentState(
+            offer=self.id,
+            account=enrolment.account.id,
+            symbol=self.instrument.symbol,
+            side=self.bid_side,
+            phase=enrolment.phase,
+            text=text,
+            id=enrolment.request_id,
+        )
+
+    def bid(self, market: Market, bid: Order) -> None:
+        enrolment = self.enrolments.get(bid.account.id)
+        if enrolment is None or enrolment.phase != "admitted":
+            raise self.refusal(f"account {bid.account.id} is not admitted to auction {self.id}", "admission")
+        if self.phase == "enrolling":
+            raise self.refusal(f"auction {self.id} starts at {time_text(self.start)}", "start")
+        super().bid(market, bid)
+
+    def check_withdrawal(self, market: Market) -> None:
+        raise self.refusal(f"auction {self.id} is public and can't be withdrawn", "withdrawal")
+
+    def public_keys(self) -> dict[str, Any]:
+        return {"start": self.start, "free_minutes": self.free_minutes, "extend_minutes": self.extend_minutes}
+
+    def private_keys(self) -> dict[str, Any]:
+        return {"reserve": self.reserve or None}

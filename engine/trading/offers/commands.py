@@ -1,0 +1,186 @@
+"""What a member asks about offers, and the checks on the parameters that govern them."""
+
+from engine.messages import reasons
+from engine.messages.units import RATE_SCALE, readable, to_bytes
+from engine.messages.vocabulary.deals import DEAL_METHODS
+from engine.messages.vocabulary.market import ListInstrument, MarketRules
+from engine.messages.vocabulary.offers import (
+    OFFER_METHODS,
+    Enroll,
+    Extend,
+    MakeOffer,
+    OfferRules,
+    OffersListed,
+    OfferState,
+    PlaceBid,
+    WatchOffers,
+)
+from engine.trading import desk, hooks, off_book
+from engine.trading.book import Order
+from engine.trading.market import Market, spell
+from engine.trading.offers.allocation import Allocation, Extension, PublicTransfer
+from engine.trading.offers.auction import MAX_MINUTES, Auction, Enrolment, ScheduledAuction
+from engine.trading.offers.fixed_price import FixedPrice
+from engine.trading.offers.offer import MAX_BIDS, WAITING, Offer, Offers, find, offers_of
+
+MAX_DAYS = 250
+
+_MECHANISMS: dict[str, type[Offer]] = {
+    "auction": ScheduledAuction,
+    "whole": Auction,
+    "partial": Allocation,
+    "public": PublicTransfer,
+    "fixed": FixedPrice,
+}
+_OWN_KEYS = {"auction": ("start", "free_minutes", "extend_minutes", "reserve"), "public": ("days", "priority")}
+_METHODS = [to_bytes(method) for method in OFFER_METHODS]
+
+
+@hooks.checking_listing.listen()
+def _check_offer_rules(market: Market, listing: ListInstrument) -> None:
+    rules, venue = OfferRules.of(listing.parameters), MarketRules.of(listing.parameters)
+    if unknown := [method for method in rules.approval_methods if method not in OFFER_METHODS + DEAL_METHODS]:
+        raise reasons.INVALID(f"approval_methods: {unknown[0]!r} is not a method of offers or deals")
+    if not 0 < rules.cycle_minutes <= MAX_MINUTES or rules.firm_minutes > MAX_MINUTES:
+        raise reasons.INVALID(f"cycle_minutes is 1 to {MAX_MINUTES}, and firm_minutes at most that")
+    if not (0 < rules.free_days <= MAX_DAYS and 0 < rules.public_max_days <= MAX_DAYS):
+        raise reasons.INVALID(f"free_days and public_max_days are 1 to {MAX_DAYS}")
+    if rules.offer_band >= RATE_SCALE:
+        raise reasons.INVALID("offer_band must be under 1")
+    opens, closes = venue.hours[0][0], venue.hours[-1][1]
+    if {"whole", "partial"} & {*venue.methods} and not opens <= rules.free_until < closes:
+        raise reasons.INVALID("free_until must lie between the day's open and its close")
+    if "whole" in venue.methods and not rules.free_until < rules.cycles_until <= closes:
+        raise reasons.INVALID("cycles_until must lie after free_until, and not after the day's close")
+
+
+def _check_keys(command: MakeOffer) -> None:
+    for method, keys in _OWN_KEYS.items():
+        for key in keys:
+            given = getattr(command, key) is not None
+            if given and method != command.method:
+                raise reasons.INVALID(f"{key} belongs to method={method}, not to method={command.method}")
+            if not given and method == command.method and key != "reserve":
+                raise reasons.INVALID(f"an offer with method={method} needs {key}")
+
+
+@hooks.handles(MakeOffer)
+def make_offer(market: Market, command: MakeOffer) -> None:
+    instrument, account = market.instrument(command.symbol), market.account(command.account)
+    instrument.check_method(command.method)
+    instrument.check_open()
+    _check_keys(command)
+    id, method = to_bytes(command.id), to_bytes(command.method)
+    offer = _MECHANISMS[command.method](
+        desk.draft(id, account, instrument, method, command.side, command.qty, command.price)
+    )
+    offer.check_terms(command.side, command.qty, command.price)
+    if command.qty < offer.rules.offer_min_qty:
+        text = f"quantity {command.qty} is under the minimum of {offer.rules.offer_min_qty} for an offer"
+        raise instrument.refusal(reasons.LOT_SIZE, text, "offer_min_qty")
+    offer.configure(market, command)
+    offer.check_term(market)
+    offer.enter(market)
+
+
+@hooks.handles(PlaceBid)
+def place_bid(market: Market, command: PlaceBid) -> None:
+    offer, account = find(market, command.offer), market.account(command.account)
+    if offer.order.unbacked:
+        raise offer.refusal(f"{offer.id} is an intent, and is answered with a deal", "deal")
+    offer.check_answer(account, command.symbol, command.side)
+    qty = offer.order.open_qty() if command.qty is None else command.qty
+    id = to_bytes(command.id)
+    offer.bid(market, desk.draft(id, account, offer.instrument, offer.order.method, offer.bid_side, qty, command.price))
+
+
+def auction_enrolling(market: Market, id: str) -> ScheduledAuction:
+    offer = find(market, id)
+    if not isinstance(offer, ScheduledAuction):
+        raise reasons.NOT_ALLOWED(f"offer {id} needs no enrolment")
+    if offer.phase not in (WAITING, "enrolling"):
+        raise offer.instrument.refusal(reasons.TOO_LATE, f"auction {id} has started", "admission")
+    return offer
+
+
+@hooks.handles(Enroll)
+def enroll(market: Market, command: Enroll) -> None:
+    auction, account = auction_enrolling(market, command.offer), market.account(command.account)
+    auction.check_answer(account, command.symbol, command.side)
+    desk.check_allowed(account, auction.instrument, auction.bid_side)
+    if (earlier := auction.enrolments.get(account.id)) and earlier.phase != "declined":
+        raise reasons.DUPLICATE_ID(f"account {account.id} has already enrolled for {auction.id}")
+    if len(auction.enrolments) >= MAX_BIDS:
+        raise reasons.OVER_LIMIT(f"auction {auction.id} has its limit of {MAX_BIDS} enrolments")
+    enrolment = auction.enrolments[account.id] = Enrolment(account, command.id, market.sender)
+    auction.join(market)
+    auction.decide(market, enrolment, WAITING)
+
+
+@hooks.handles(Extend)
+def extend(market: Market, command: Extend) -> None:
+    offer = find(market, command.offer)
+    if not offer.is_senders(market):
+        raise reasons.NOT_ALLOWED(f"offer {offer.id} is another member's")
+    if command.symbol not in ("", offer.instrument.symbol) or command.side not in (0, offer.order.side):
+        raise reasons.INVALID(f"the symbol or side is not that of offer {offer.id}")
+    if not isinstance(offer, PublicTransfer) or offer.phase == WAITING:
+        raise reasons.NOT_ALLOWED("only an approved offer with method=public can be extended")
+    offer.instrument.check_open()
+    desk.check_allowed(offer.order.account, offer.instrument, offer.order.side)
+    if offer.extension is not None:
+        raise reasons.DUPLICATE_ID(f"an extension of {offer.id} is already waiting for approval")
+    offer.check_extension(market, command.days)
+    offer.extension = Extension(command.days, command.id, market.sender)
+    offer.decide_extension(market, WAITING if off_book.needs_approval(offer.instrument, offer.method) else "approved")
+
+
+@hooks.cancels(*_METHODS, b"intent")
+def _cancel(market: Market, order: Order, new_id: bytes) -> None:
+    offer = offers_of(market).by_order[order.number]
+    if order is not offer.order:
+        offer.check_bid_withdrawal(market)
+        offer.withdraw_bid(market, order, new_id)
+        return
+    if offer.phase != WAITING:
+        offer.check_withdrawal(market)
+    offer.cancel(market, new_id)
+
+
+@hooks.replaces(*_METHODS)
+def _replace(market: Market, order: Order, new_id: bytes, qty: int, price: int) -> None:
+    offer = offers_of(market).by_order[order.number]
+    if order is offer.order:
+        raise reasons.NOT_ALLOWED(f"{spell(order.id)!r} is an offer, and an offer can't be changed")
+    offer.check_answer(order.account, "", 0)
+    offer.change_bid(market, order, new_id, qty, price)
+
+
+@hooks.withdrawing.listen()
+def _withdraw_offer_or_bid(market: Market, order: Order) -> None:
+    if offer := offers_of(market).by_order.get(order.number):
+        if order is offer.order:
+            offer.cancel(market, b"", b"operator")
+        else:
+            offer.withdraw_bid(market, order, b"", b"operator")
+
+
+@hooks.handles(WatchOffers)
+def watch_offers(market: Market, command: WatchOffers) -> None:
+    session, symbol = market.sender, command.symbol and market.instrument(command.symbol).symbol
+    if session is None:
+        raise reasons.NOT_ALLOWED("only a FIX session sends this")
+    shown = []
+    if command.stop:
+        followed = offers_of(market).watchers.get(session, {})
+        if symbol and symbol not in followed:
+            raise reasons.NOT_ALLOWED(f"this session does not follow {readable(symbol)} by name")
+        followed.pop(symbol) if symbol else followed.clear()
+    else:
+        running = offers_of(market).running.values()
+        shown = [offer for offer in running if offer.phase != WAITING and symbol in ("", offer.instrument.symbol)]
+        if command.follow:
+            market.part(Offers).watchers.setdefault(session, {})[symbol] = None
+    for offer in shown:
+        market.answer(OfferState(**offer.keys()))
+    market.answer(OffersListed(count=len(shown), request_id=command.request_id))
