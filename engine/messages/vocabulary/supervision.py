@@ -1,7 +1,8 @@
 """The operator's powers, and the thresholds of the alerts."""
 
-from engine.messages.fields import Count, Qty, Rate
-from engine.messages.schema import Rules
+from engine.messages.fields import Amount, Count, Flag, Name, Price, Qty, Rate, Side, Text, Words
+from engine.messages.schema import Command, Event, Rules
+from engine.messages.vocabulary.orders import OrderEvent
 
 
 class AlertRules(Rules):
@@ -36,3 +37,186 @@ class AlertRules(Rules):
     alert_run_move: Rate = 15_000_000
     alert_drop_share: Rate = 10_000_000
     alert_drop_seconds: Count = 60
+
+
+class VoidTrade(Command, name="void_trade"):
+    """Reverse one of today's trades, with its fees, and tell both sides. Its quantity does not return to the book."""
+
+    trade_id: Count
+    text: Text = ""
+
+
+class DeferSettlement(Command, name="defer_settlement"):
+    """Keep purchases and proceeds locked past their time, in one instrument or without a symbol in all."""
+
+    symbol: Name = ""
+    text: Text = ""
+
+
+class ResumeSettlement(Command, name="resume_settlement"):
+    """End a deferral, and release what has fallen due."""
+
+    symbol: Name = ""
+    text: Text = ""
+
+
+class SetBand(Command, name="set_band"):
+    """Change an instrument's band from now on, 0 for none. Resting orders outside it are cancelled."""
+
+    symbol: Name
+    band: Rate
+    text: Text = ""
+
+
+class Delist(Command, name="delist"):
+    """End all trading in an instrument, and cancel what is open. Units can still be transferred out."""
+
+    symbol: Name
+    text: Text = ""
+
+
+class Relist(Command, name="relist"):
+    """Undo `delist`."""
+
+    symbol: Name
+    text: Text = ""
+
+
+class Announce(Command, name="announce"):
+    """Publish a notice over MQTT and FIX. Heavy trading before it raises an alert, unless `sensitive=no`."""
+
+    text: Text
+    symbol: Name = ""
+    sensitive: Flag = True
+
+
+class Restrict(Command, name="restrict"):
+    """Bar an account from a side (else both) of an instrument (else all), and cancel its open orders there."""
+
+    account: Name
+    side: Side | None = None
+    symbol: Name = ""
+
+
+class Unrestrict(Command, name="unrestrict"):
+    """Lift an account's bars: all, or those of one side or instrument."""
+
+    account: Name
+    side: Side | None = None
+    symbol: Name = ""
+
+
+class BlockWithdrawals(Command, name="block_withdrawals"):
+    """Stop cash and units from leaving the exchange through an account."""
+
+    account: Name
+
+
+class UnblockWithdrawals(Command, name="unblock_withdrawals"):
+    """Undo `block_withdrawals`."""
+
+    account: Name
+
+
+class Freeze(Command, name="freeze"):
+    """Freeze units under the court order `ref`. Open sales are cancelled, latest first, as far as that takes."""
+
+    account: Name
+    symbol: Name
+    qty: Qty
+    ref: Name = ""
+
+
+class Unfreeze(Command, name="unfreeze"):
+    """Release the units frozen under `ref`, by default all of them."""
+
+    account: Name
+    symbol: Name
+    qty: Qty | None = None
+    ref: Name = ""
+
+
+class CloseAccount(Command, name="close_account"):
+    """Close an empty account. Its holder may then open another."""
+
+    account: Name
+
+
+class ReopenAccount(Command, name="reopen_account"):
+    """Undo `close_account`."""
+
+    account: Name
+
+
+class LinkAccounts(Command, name="link_accounts"):
+    """Put accounts in a group that the alerts treat as one trader. An account is in at most one group."""
+
+    group: Name
+    accounts: Words
+
+
+class UnlinkAccount(Command, name="unlink_account"):
+    """Take an account out of its group."""
+
+    account: Name
+
+
+class ShowControls(Command, name="show_controls"):
+    """Show the measures in force against an account."""
+
+    account: Name
+
+
+class TradeVoided(Event, name="trade_voided"):
+    """A trade was reversed. It names no account. `live` if the trade was on the tape."""
+
+    trade_id: Count
+    symbol: Name
+    method: Name
+    price: Price
+    qty: Qty
+    amount: Amount
+    live: Flag
+    text: Text
+
+
+class FillVoided(OrderEvent, name="fill_voided"):
+    """One side of a voided trade. `fee` is what was refunded, `commission` included."""
+
+    amount: Amount
+    commission: Amount
+
+
+class SettlementChanged(Event, name="settlement"):
+    """An instrument's settlement was deferred or resumed."""
+
+    symbol: Name
+    deferred: Flag
+
+
+class BandSet(Event, name="band_set"):
+    """The operator changed a band."""
+
+    symbol: Name
+    band: Rate
+    limit_down: Price | None
+    limit_up: Price | None
+
+
+class Controls(Event, name="controls"):
+    """The measures now in force against an account. `bars` are `side:symbol`, and `frozen` are `symbol:ref:qty`."""
+
+    account: Name
+    closed: Flag
+    withdrawals_blocked: Flag
+    bars: Words
+    frozen: Words
+    group: Name
+
+
+class SensitiveNews(Event, name="sensitive_news", internal=True):
+    """The announcement just made may move prices."""
+
+    number: Count
+    symbol: Name
+    text: Text

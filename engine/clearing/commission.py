@@ -1,0 +1,28 @@
+"""Paying brokers the commission that the exchange has collected for them (Shenzhen 4.1.2, 9.1)."""
+
+from engine.messages import reasons
+from engine.messages.units import amount_text
+from engine.messages.vocabulary.registry import CommissionPaid, CommissionShown, PayCommission, ShowCommission
+from engine.trading import hooks
+from engine.trading.accounts import open_account_of
+from engine.trading.market import Market
+
+
+@hooks.handles(PayCommission)
+def pay_commission(market: Market, command: PayCommission) -> None:
+    member, payee = market.member(command.member), market.ledger.outside
+    if command.account and (payee := open_account_of(market, command.account)).member is not member:
+        raise reasons.UNKNOWN_ACCOUNT(f"there is no account {command.account!r} at member {member.id}")
+    earned = member.commission
+    if command.amount == 0:
+        raise reasons.INVALID("the amount must be above zero")
+    if not 0 < (amount := command.amount or earned.cash) <= earned.cash:
+        raise reasons.INSUFFICIENT_CASH(f"member {member.id} is owed {amount_text(earned.cash)} in commission")
+    earned.pay(payee, amount)
+    market.emit(CommissionPaid(member=member.id, account=command.account, amount=amount, balance=earned.cash))
+
+
+@hooks.handles(ShowCommission)
+def show_commission(market: Market, command: ShowCommission) -> None:
+    member = market.member(command.member)
+    market.emit(CommissionShown(member=member.id, balance=member.commission.cash))

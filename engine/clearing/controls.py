@@ -1,0 +1,249 @@
+"""The operator's measures against one account: bars, blocked withdrawals, court freezes, closing, and links."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from engine.clearing.audit import require
+from engine.ledger.accounts import Account, Holding, Member
+from engine.messages import reasons
+from engine.messages.codes import BUY, SELL
+from engine.messages.fields import SIDE
+from engine.messages.units import amount_text
+from engine.messages.vocabulary.supervision import (
+    BlockWithdrawals,
+    CloseAccount,
+    Controls,
+    Freeze,
+    LinkAccounts,
+    ReopenAccount,
+    Restrict,
+    ShowControls,
+    UnblockWithdrawals,
+    Unfreeze,
+    UnlinkAccount,
+    Unrestrict,
+)
+from engine.trading import desk, hooks
+from engine.trading.accounts import open_account_of
+from engine.trading.book import Order
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+
+MAX_COURT_ORDERS = 100  # On one holding.
+
+
+@dataclass
+class CourtFreeze:
+    by_ref: dict[str, int] = field(default_factory=dict)
+    applied: int = 0  # Its share of `holding.frozen`. The rest is still locked, and is frozen as that ends.
+
+
+@dataclass
+class AccountControls:
+    freezes: dict[Holding, CourtFreeze] = field(default_factory=dict)
+    groups: dict[str, str] = field(default_factory=dict)  # By account.
+
+
+def in_force(market: Market) -> AccountControls:
+    """For reading: unlike `market.part`, it creates nothing."""
+    controls: AccountControls = market.parts.get(AccountControls.__name__) or AccountControls()
+    return controls
+
+
+def open_orders(members: Iterable[Member]) -> list[Order]:
+    """Of every method, oldest first."""
+    found = {order.number: order for member in members for order in member.orders.values() if order.is_open()}
+    return [found[number] for number in sorted(found)]
+
+
+def withdraw_all(market: Market, orders: Iterable[Order], reason: bytes) -> None:
+    for order in orders:
+        if order.is_open():  # Ending an offer ends its bids.
+            desk.withdraw(market, order, reason)
+
+
+def _orders_of(account: Account) -> list[Order]:
+    return [order for order in open_orders([account.member]) if order.account is account]
+
+
+def _show(market: Market, account: Account) -> None:
+    controls = in_force(market)
+    freezes = {symbol: controls.freezes.get(holding, CourtFreeze()) for symbol, holding in account.holdings.items()}
+    market.emit(
+        Controls(
+            account=account.id,
+            closed=account.closed,
+            withdrawals_blocked=account.withdrawals_blocked,
+            bars=[f"{SIDE.show(side)}:{symbol or '*'}" for side, symbol in account.bars or ()],
+            frozen=[f"{symbol}:{ref}:{qty}" for symbol in freezes for ref, qty in freezes[symbol].by_ref.items()],
+            group=controls.groups.get(account.id, ""),
+        )
+    )
+
+
+@hooks.handles(ShowControls)
+def show_controls(market: Market, command: ShowControls) -> None:
+    _show(market, market.account(command.account))
+
+
+@hooks.handles(Restrict)
+def restrict(market: Market, command: Restrict) -> None:
+    account, symbol = market.account(command.account), command.symbol and market.instrument(command.symbol).symbol
+    sides, bars = [command.side] if command.side else [BUY, SELL], account.bars or []
+    if not (new := [(side, symbol) for side in sides if (side, symbol) not in bars]):
+        raise reasons.NOT_ALLOWED(f"account {account.id} already has this restriction")
+    account.bars = bars + new
+    barred = [order for order in _orders_of(account) if order.side in sides and symbol in ("", order.instrument.symbol)]
+    withdraw_all(market, barred, b"restricted")
+    _show(market, account)
+
+
+@hooks.handles(Unrestrict)
+def unrestrict(market: Market, command: Unrestrict) -> None:
+    account, symbol = market.account(command.account), command.symbol and market.instrument(command.symbol).symbol
+    bars = account.bars or []
+    kept = [bar for bar in bars if not (command.side in (None, bar[0]) and symbol in ("", bar[1]))]
+    if kept == bars:
+        advice = "; a bar on all instruments is lifted without a symbol" if any(not bar[1] for bar in bars) else ""
+        raise reasons.NOT_ALLOWED(f"account {account.id} has no such restriction{advice * bool(symbol)}")
+    account.bars = kept or None
+    _show(market, account)
+
+
+def _set_block(market: Market, account: Account, blocked: bool) -> None:
+    if account.withdrawals_blocked == blocked:
+        raise reasons.NOT_ALLOWED(
+            f"withdrawals from account {account.id} are {'already' if blocked else 'not'} blocked"
+        )
+    account.withdrawals_blocked = blocked
+    _show(market, account)
+
+
+@hooks.handles(BlockWithdrawals)
+def block_withdrawals(market: Market, command: BlockWithdrawals) -> None:
+    _set_block(market, market.account(command.account), blocked=True)
+
+
+@hooks.handles(UnblockWithdrawals)
+def unblock_withdrawals(market: Market, command: UnblockWithdrawals) -> None:
+    _set_block(market, market.account(command.account), blocked=False)
+
+
+def awaiting_freeze(market: Market, holding: Holding) -> int:
+    """Locked units that a court has claimed."""
+    freeze = in_force(market).freezes.get(holding)
+    return sum(freeze.by_ref.values()) - freeze.applied if freeze else 0
+
+
+def _free(holding: Holding) -> int:
+    return holding.available() - max(holding.due, 0)  # What is only due is not there to freeze.
+
+
+def _apply(holding: Holding, freeze: CourtFreeze) -> None:
+    step = min(sum(freeze.by_ref.values()) - freeze.applied, max(_free(holding), 0))
+    freeze.applied += step
+    holding.frozen += step
+
+
+@hooks.opened.listen(rank=-8)  # Straight after the locks are released.
+def freeze_released(market: Market, instrument: Instrument) -> None:
+    for holding, freeze in in_force(market).freezes.items():
+        if holding.symbol == instrument.symbol:
+            _apply(holding, freeze)
+
+
+@hooks.handles(Freeze)
+def freeze(market: Market, command: Freeze) -> None:
+    account, instrument = market.account(command.account), market.instrument(command.symbol)
+    holding = account.look(instrument.symbol)
+    if not command.qty:
+        raise reasons.LOT_SIZE("the quantity must be above zero")
+    wanted = command.qty + awaiting_freeze(market, holding)
+    most = _free(holding) + holding.held + (0 if instrument.clears_centrally else holding.locked)
+    if wanted > most:
+        left = max(most - wanted + command.qty, 0)
+        text = f"account {account.id} has {left} {instrument.symbol} that can be frozen, not {command.qty}"
+        raise reasons.INSUFFICIENT_HOLDING(text)
+    record = in_force(market).freezes.get(holding, CourtFreeze())
+    if command.ref not in record.by_ref and len(record.by_ref) >= MAX_COURT_ORDERS:
+        raise reasons.OVER_LIMIT(f"a holding is under at most {MAX_COURT_ORDERS} court orders")
+    for order in reversed(_orders_of(account)):
+        if _free(holding) < wanted and order.holding is holding and order.side == SELL and not order.unbacked:
+            withdraw_all(market, [order], b"frozen")
+    market.part(AccountControls).freezes[holding] = record
+    record.by_ref[command.ref] = record.by_ref.get(command.ref, 0) + command.qty
+    _apply(holding, record)
+    _show(market, account)
+
+
+@hooks.handles(Unfreeze)
+def unfreeze(market: Market, command: Unfreeze) -> None:
+    account, freezes = market.account(command.account), in_force(market).freezes
+    holding = account.look(market.instrument(command.symbol).symbol)
+    record = freezes.get(holding, CourtFreeze())
+    if not (frozen := record.by_ref.get(command.ref)):
+        others = f"; its refs are {', '.join(map(repr, record.by_ref))}" if record.by_ref else ""
+        raise reasons.UNKNOWN_ID(f"account {account.id} has no {command.symbol} frozen under {command.ref!r}{others}")
+    qty = frozen if command.qty is None else command.qty
+    if not 0 < qty <= frozen:
+        raise reasons.INVALID(f"the quantity must be from 1 to the {frozen} that are frozen")
+    record.by_ref[command.ref] -= qty
+    if qty == frozen:
+        del record.by_ref[command.ref]
+    _apply(holding, record)
+    if not record.by_ref:
+        del freezes[holding]
+    _show(market, account)
+
+
+@hooks.handles(CloseAccount)
+def close_account(market: Market, command: CloseAccount) -> None:
+    account = open_account_of(market, command.account)
+    left = [f"{amount_text(account.cash)} in cash"] if account.cash else []
+    left += [f"{each.qty} {each.symbol}" for each in account.holdings.values() if each.qty]
+    left += [f"a delivery of {each.symbol} outstanding" for each in account.holdings.values() if each.due]
+    left += ["open orders"] if _orders_of(account) else []
+    if left:
+        raise reasons.NOT_ALLOWED(f"account {account.id} still has {', '.join(left[:10])}")
+    account.closed = True
+    _show(market, account)
+
+
+@hooks.handles(ReopenAccount)
+def reopen_account(market: Market, command: ReopenAccount) -> None:
+    account, holders = market.account(command.account), market.ledger.holders
+    if not account.closed:
+        raise reasons.NOT_ALLOWED(f"account {account.id} is not closed")
+    if account.holder:
+        if not (other := holders[account.holder]).closed:
+            raise reasons.DUPLICATE_ID(f"holder {account.holder} now has account {other.id}, and may have only one")
+        holders[account.holder] = account
+    account.closed = False
+    _show(market, account)
+
+
+@hooks.handles(LinkAccounts)
+def link_accounts(market: Market, command: LinkAccounts) -> None:
+    if not (accounts := [market.account(id) for id in dict.fromkeys(command.accounts)]):
+        raise reasons.INVALID("name at least one account")
+    for account in accounts:
+        if (group := in_force(market).groups.get(account.id, command.group)) != command.group:
+            raise reasons.NOT_ALLOWED(f"account {account.id} is in the group {group}: unlink it first")
+    for account in accounts:
+        market.part(AccountControls).groups[account.id] = command.group
+        _show(market, account)
+
+
+@hooks.handles(UnlinkAccount)
+def unlink_account(market: Market, command: UnlinkAccount) -> None:
+    account = market.account(command.account)
+    if not in_force(market).groups.pop(account.id, None):
+        raise reasons.NOT_ALLOWED(f"account {account.id} is in no group")
+    _show(market, account)
+
+
+@hooks.auditing.listen()
+def _court_freezes(market: Market) -> None:
+    for holding, record in in_force(market).freezes.items():
+        covered = record.applied <= holding.frozen and awaiting_freeze(market, holding) <= holding.locked
+        require(covered, f"account {holding.account.id} has lost {holding.symbol} that a court froze")

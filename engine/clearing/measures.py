@@ -1,0 +1,131 @@
+"""The operator's measures on an instrument or the market, and the end of an instrument's life."""
+
+from engine.clearing import controls, settlement
+from engine.messages import reasons
+from engine.messages.units import day_text, rate_text
+from engine.messages.vocabulary.accounts import TransferredOut
+from engine.messages.vocabulary.registry import Retire, Retired
+from engine.messages.vocabulary.supervision import (
+    Announce,
+    BandSet,
+    DeferSettlement,
+    Delist,
+    Relist,
+    ResumeSettlement,
+    SensitiveNews,
+    SetBand,
+    SettlementChanged,
+)
+from engine.trading import hooks, hours
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+
+
+def publish(market: Market, symbol: str, news: str, text: str = "") -> None:
+    market.announce(f"{news}: {text}" if text else news, symbol, over_fix=True)
+
+
+@hooks.handles(Announce)
+def announce(market: Market, command: Announce) -> None:
+    symbol = command.symbol and market.instrument(command.symbol).symbol
+    if not command.text.strip():
+        raise reasons.INVALID("an announcement needs a text")
+    publish(market, symbol, command.text)
+    if command.sensitive:
+        market.emit(SensitiveNews(number=market.announcement_count, symbol=symbol, text=command.text))
+
+
+def _set_deferral(market: Market, symbol: str, text: str, deferred: bool) -> list[Instrument]:
+    named = [market.instrument(symbol)] if symbol else market.instruments.values()
+    subject = f"Settlement of {symbol or 'the market'}"
+    if not (changed := [instrument for instrument in named if instrument.settlement_deferred != deferred]):
+        raise reasons.NOT_ALLOWED(f"s{subject[1:]} is {'already' if deferred else 'not'} deferred")
+    for instrument in changed:
+        instrument.settlement_deferred = deferred
+        market.emit(SettlementChanged(symbol=instrument.symbol, deferred=deferred))
+    publish(market, symbol, f"{subject} {'is deferred' if deferred else 'resumes'}", text)
+    return changed
+
+
+@hooks.handles(DeferSettlement)
+def defer_settlement(market: Market, command: DeferSettlement) -> None:
+    _set_deferral(market, command.symbol, command.text, deferred=True)
+
+
+@hooks.handles(ResumeSettlement)
+def resume_settlement(market: Market, command: ResumeSettlement) -> None:
+    for instrument in _set_deferral(market, command.symbol, command.text, deferred=False):
+        settlement.release_due(market, instrument)
+        if instrument.close:
+            settlement._free_proceeds(market, instrument)
+        controls.freeze_released(market, instrument)
+
+
+@hooks.handles(SetBand)
+def set_band(market: Market, command: SetBand) -> None:
+    instrument = market.instrument(command.symbol)
+    instrument.check_listed()
+    instrument.parameters["band"] = command.band  # What it returns to after special treatment.
+    instrument.set_band(command.band)
+    symbol, low, high = instrument.symbol, instrument.limit_down, instrument.limit_up
+    market.emit(BandSet(symbol=symbol, band=command.band, limit_down=low or None, limit_up=high or None))
+    resting = instrument.bids.orders() + instrument.asks.orders()
+    controls.withdraw_all(market, [each for each in resting if high and not low <= each.price <= high], b"price_band")
+    news = f"has a band of {rate_text(command.band * 100)}%" if command.band else "has no band"
+    publish(market, symbol, f"{symbol} {news}", command.text)
+
+
+def _end_orders(market: Market, instrument: Instrument, reason: bytes) -> None:
+    orders = controls.open_orders(market.ledger.members.values())
+    controls.withdraw_all(market, [order for order in orders if order.instrument is instrument], reason)
+
+
+@hooks.handles(Delist)
+def delist(market: Market, command: Delist) -> None:
+    instrument = market.instrument(command.symbol)
+    if instrument.delisted:
+        raise reasons.NOT_ALLOWED(f"{instrument.symbol} is already delisted")
+    instrument.delisted = True
+    _end_orders(market, instrument, b"delisted")
+    hours.refresh(market, instrument)
+    publish(market, instrument.symbol, f"{instrument.symbol} is delisted", command.text)
+
+
+@hooks.handles(Relist)
+def relist(market: Market, command: Relist) -> None:
+    instrument = market.instrument(command.symbol)
+    if not instrument.delisted:
+        raise reasons.NOT_ALLOWED(f"{instrument.symbol} is not delisted")
+    if instrument.expires is not None and market.today > instrument.expires:
+        raise reasons.INSTRUMENT_EXPIRED(f"{instrument.symbol} expired on {day_text(instrument.expires)}")
+    instrument.delisted = False
+    hours.refresh(market, instrument)
+    publish(market, instrument.symbol, f"{instrument.symbol} is listed again", command.text)
+
+
+@hooks.day_started.listen()
+def _expire_instruments(market: Market) -> None:
+    for instrument in market.instruments.values():
+        if instrument.expires == market.today - 1 and not instrument.delisted:
+            _end_orders(market, instrument, b"instrument_expired")
+            publish(market, instrument.symbol, f"{instrument.symbol} expired on {day_text(market.today - 1)}")
+
+
+@hooks.handles(Retire)
+def retire(market: Market, command: Retire) -> None:
+    instrument = market.instrument(command.symbol)
+    symbol = instrument.symbol
+    if instrument.status not in ("expired", "delisted"):
+        raise reasons.NOT_ALLOWED(f"{symbol} has neither expired nor been delisted")
+    if instrument.clears_centrally:
+        raise reasons.NOT_ALLOWED(f"{symbol} clears centrally, and leaves by deregistration")
+    retired = left = 0
+    for account in market.ledger.accounts.values():
+        if holding := account.holdings.get(symbol):
+            if (qty := min(holding.available(), holding.qty)) > 0 and not account.withdrawals_blocked:
+                holding.deliver(market.ledger.outside.holding(symbol), qty)
+                market.emit(TransferredOut(account=account.id, symbol=symbol, qty=qty))
+                hooks.transferred(market, holding, -qty)
+                retired += qty
+            left += holding.qty
+    market.emit(Retired(symbol=symbol, qty=retired, left=left))

@@ -1,0 +1,195 @@
+"""Voiding one of today's trades (Shenzhen 4.1.15, Beijing 3.3.4, Hubei art. 57)."""
+
+import bisect
+from typing import NamedTuple
+
+from engine.clearing import controls, measures
+from engine.ledger.rounding import share_of
+from engine.messages import reasons
+from engine.messages.codes import BUY, FULLY_FILLED, NEW, WITHDRAWN
+from engine.messages.units import amount_text, midnight, price_text, to_text
+from engine.messages.vocabulary.market import Closed
+from engine.messages.vocabulary.supervision import FillVoided, TradeVoided, VoidTrade
+from engine.trading import desk, hooks
+from engine.trading.book import Order, Trade
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+
+CANNOT_VOID = reasons.Reason("cannot_void", "What the trade delivered has been used, or has gone to clearing")
+
+
+class _Refund(NamedTuple):
+    fee: int
+    commission: int
+
+
+def _find(market: Market, id: int) -> tuple[Instrument, int]:
+    for instrument in market.instruments.values():
+        place = bisect.bisect_left(instrument.trades, id, key=lambda trade: trade.id)
+        if place < len(instrument.trades) and instrument.trades[place].id == id:
+            return instrument, place
+    if 0 < id <= market.trade_count:
+        raise reasons.TOO_LATE(f"trade {id} is of an earlier day, or is already void")
+    raise reasons.UNKNOWN_ID(f"there is no trade {id}")
+
+
+def _has_closed(market: Market, instrument: Instrument) -> bool:
+    return bool(market.now - midnight(market.today) >= instrument.parameters["hours"][-1][1] and instrument.close)
+
+
+def _refund(order: Order, trade: Trade) -> _Refund:
+    """Fees are rounded on an order's total, so it keeps what its other fills would have cost alone."""
+    instrument, rest = order.instrument, order.amount - trade.amount
+    return _Refund(
+        max(order.fee - share_of(rest, instrument.fee_rate), 0),
+        max(order.commission - share_of(rest, instrument.commission_rate), 0),
+    )
+
+
+def _check(market: Market, instrument: Instrument, trade: Trade, refunds: dict[Order, _Refund]) -> None:
+    def refusal(cause: str) -> reasons.Refusal:
+        return CANNOT_VOID(f"trade {trade.id} can't be voided: {cause}")
+
+    buy, sell = trade.buy, trade.sell
+    if instrument.clears_centrally and _has_closed(market, instrument):
+        raise refusal("the day's trades have been netted for clearing")
+    if sell.unbacked and not instrument.clears_centrally:
+        raise refusal(f"a {to_text(sell.method)} contract is settled by its own delivery")
+    units = buy.holding.available()
+    if instrument.clears_next_day:
+        units = buy.holding.locked - controls.awaiting_freeze(market, buy.holding)
+    if units < trade.qty and not buy.unbacked:
+        free = f"{max(units, 0)} of the {trade.qty} {instrument.symbol}"
+        raise refusal(f"the buyer {buy.account.id} has only {free} free; the rest is sold, offered, out or frozen")
+    proceeds = trade.amount - sum(refunds[sell])
+    if not (instrument.clears_next_day or instrument.clears_centrally) and sell.account.available() < proceeds:
+        free = f"{amount_text(sell.account.available())} of the {amount_text(proceeds)}"
+        raise refusal(f"the seller {sell.account.id} has only {free} free; the rest is spent, held or withdrawn")
+    for order in refunds:
+        member = order.account.member
+        if order.account.closed:
+            raise refusal(f"account {order.account.id} is closed")
+        if member.commission.cash < sum(refunds[each].commission for each in refunds if each.account.member is member):
+            raise refusal(f"its commission has been paid to {member.id}")
+
+
+def _reverse_ledger(market: Market, instrument: Instrument, trade: Trade, refunds: dict[Order, _Refund]) -> None:
+    bought, sold = trade.buy.holding, trade.sell.holding
+    bought.bought -= trade.qty
+    sold.sold -= trade.qty
+    if instrument.clears_centrally:
+        bought.due -= trade.qty
+        sold.due += trade.qty
+        return
+    bought.deliver(sold, trade.qty)
+    sold.account.pay(bought.account, trade.amount)
+    for order, refund in refunds.items():
+        market.ledger.fees.pay(order.account, refund.fee)
+        order.account.member.commission.pay(order.account, refund.commission)
+    proceeds = trade.amount - sum(refunds[trade.sell])
+    if instrument.clears_next_day:
+        bought.locked -= trade.qty
+        sold.account.locked -= proceeds
+    else:
+        proceeds = min(proceeds, sold.proceeds)  # The close may have settled them.
+        sold.account.unsettled -= proceeds
+    sold.proceeds -= proceeds
+
+
+def _reverse_fill(market: Market, order: Order, trade: Trade, refund: _Refund, text: str) -> None:
+    order.filled -= trade.qty
+    order.amount -= trade.amount
+    order.fee -= refund.fee
+    order.commission -= refund.commission
+    if order.is_open():  # It shrinks, so that what is open and its place in the queue stay as they are.
+        order.qty -= trade.qty
+        order.status = order.status if order.filled else NEW
+        if order.side == BUY:
+            needed = desk.cash_needed(order, order.open_qty(), order.price)
+            order.account.held += needed - order.held
+            order.held = needed
+    elif order.status == FULLY_FILLED:
+        order.status = WITHDRAWN
+    report = FillVoided(
+        order_id=order.number,
+        id=to_text(order.id),
+        new_id="",
+        account=order.account.id,
+        symbol=order.instrument.symbol,
+        method=to_text(order.method),
+        side=order.side,
+        tif=order.tif,
+        status=order.status,
+        price=order.price,
+        order_qty=order.qty,
+        filled_qty=order.filled,
+        open_qty=order.open_qty(),
+        filled_amount=order.amount,
+        qty=trade.qty,
+        trade_price=trade.price,
+        trade_id=trade.id,
+        fee=sum(refund),
+        reason=text,
+        amount=trade.amount,
+        commission=refund.commission,
+    )
+    market.outbox.deliver_to_owner(market.outbox.emit(report), order)
+
+
+def _restate_day(market: Market, instrument: Instrument, voided: Trade) -> None:
+    instrument.total_volume -= voided.qty
+    instrument.total_turnover -= voided.amount
+    instrument.seq += 1
+    closed = _has_closed(market, instrument)
+    if voided.live:
+        from_trades = closed and instrument.close == instrument.tally.close(instrument.tick)
+        instrument.tally = instrument.new_tally()
+        for trade in instrument.trades:
+            if trade.live:
+                instrument.tally.add(trade.time, trade.price, trade.qty, trade.amount)
+        if from_trades:
+            instrument.close = instrument.tally.close(instrument.tick) or instrument.prev_close
+    if closed:
+        tally = instrument.tally
+        market.emit(
+            Closed(
+                symbol=instrument.symbol,
+                date=market.today,
+                prev_close=instrument.prev_close,
+                open=tally.open or instrument.prev_close,
+                high=tally.high or None,
+                low=tally.low or None,
+                close=instrument.close,
+                volume=tally.volume,
+                turnover=tally.turnover,
+                total_volume=instrument.total_volume,
+                total_turnover=instrument.total_turnover,
+            )
+        )
+
+
+@hooks.handles(VoidTrade)
+def void_trade(market: Market, command: VoidTrade) -> None:
+    instrument, place = _find(market, command.trade_id)
+    trade = instrument.trades[place]
+    refunds = {order: _refund(order, trade) for order in (trade.buy, trade.sell)}
+    _check(market, instrument, trade, refunds)
+    del instrument.trades[place]
+    _reverse_ledger(market, instrument, trade, refunds)
+    market.emit(
+        TradeVoided(
+            trade_id=trade.id,
+            symbol=instrument.symbol,
+            method=to_text(trade.sell.method),
+            price=trade.price,
+            qty=trade.qty,
+            amount=trade.amount,
+            live=trade.live,
+            text=command.text,
+        )
+    )
+    for order, refund in refunds.items():
+        _reverse_fill(market, order, trade, refund, command.text)
+    _restate_day(market, instrument, trade)
+    terms = f", {trade.qty} at {price_text(trade.price)}," if trade.live else ""  # Others wait for the close.
+    measures.publish(market, instrument.symbol, f"Trade {trade.id} in {instrument.symbol}{terms} is void", command.text)
