@@ -1,0 +1,1 @@
+"""The market board and the other HTTP routes, all read-only."""

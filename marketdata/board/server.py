@@ -1,0 +1,131 @@
+"""The web listener: the board, its feed, and the routes for programs and monitoring."""
+
+import asyncio
+import contextlib
+import os
+import resource
+from collections.abc import AsyncIterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import orjson
+from aiohttp import web
+
+from engine.messages.control import ControlClient
+from marketdata.board.monitoring import Monitor
+from marketdata.board.stream import MAX_BOARDS, Stream
+
+if TYPE_CHECKING:
+    from marketdata.publisher import Publisher
+
+STATIC = Path(__file__).parent / "static"
+MAX_CONNECTIONS = 4 * MAX_BOARDS
+IDLE_SECONDS = 10  # For a connection between requests, and for a board that has stopped reading.
+_SPARE_FILES = 100  # For the event log and the broker, however many browsers connect.
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-cache",
+    "Server": "tanex",
+}
+
+
+class Routes:
+    def __init__(self, publisher: "Publisher", control: ControlClient, manual_clock: bool) -> None:
+        self.market = publisher.market
+        self.stream = Stream(self.market, self._clock)
+        self.monitor = Monitor(publisher, self.stream, control)
+        self.manual_clock = manual_clock
+
+    def application(self) -> web.Application:
+        application = web.Application(client_max_size=1)
+        application.add_routes(
+            [
+                web.get("/", self._page),
+                web.get("/board/feed", self._feed, allow_head=False),
+                web.static("/board", STATIC),
+                web.get("/api/quotes", self._quotes),
+                web.get("/healthz", self.monitor.health),
+                web.get("/metrics", self.monitor.metrics),
+            ]
+        )
+        application.on_response_prepare.append(self._add_headers)
+        return application
+
+    def _clock(self) -> dict[str, Any]:
+        age = 0 if self.manual_clock else self.market.age()
+        return {"time": self.market.time + age, "running": not self.manual_clock}
+
+    async def _add_headers(self, _: web.Request, response: web.StreamResponse) -> None:
+        response.headers.update(_HEADERS)
+
+    async def _page(self, _: web.Request) -> web.FileResponse:
+        return web.FileResponse(STATIC / "index.html")
+
+    async def _quotes(self, _: web.Request) -> web.Response:
+        body = orjson.dumps([*map(orjson.Fragment, self.market.quotes.values())])
+        return web.Response(body=body, content_type="application/json")
+
+    async def _feed(self, request: web.Request) -> web.WebSocketResponse:
+        if self.stream.watched.total() >= MAX_BOARDS:
+            raise web.HTTPServiceUnavailable(text=f"{MAX_BOARDS} boards are open, which is the limit\n")
+        socket = web.WebSocketResponse(compress=False, max_msg_size=128, timeout=1)
+        await socket.prepare(request)
+
+        async def send(update: bytes) -> None:
+            async with asyncio.timeout(IDLE_SECONDS):
+                await socket.send_bytes(update)
+
+        following = self.stream.follow(request.query.get("symbol", ""), send)
+        tasks = [asyncio.create_task(following), asyncio.create_task(socket.receive())]  # A board only ever closes.
+        try:
+            await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+        if request.transport and request.transport.get_write_buffer_size():
+            request.transport.abort()
+        return socket
+
+
+class _TurnAway(asyncio.Protocol):
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        transport.close()
+
+
+def _connection_limit() -> int:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = MAX_CONNECTIONS + _SPARE_FILES
+    if 0 <= soft < wanted:
+        wanted = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return wanted - _SPARE_FILES
+
+
+@contextlib.asynccontextmanager
+async def serving(address: str, publisher: "Publisher") -> AsyncIterator[None]:
+    host, _, port = address.rpartition(":")
+    if not (host and port.isdecimal()):
+        raise ValueError(f"the web address {address!r} is not HOST:PORT")
+    control = await ControlClient.connect(publisher.data)
+    routes = Routes(publisher, control, (await control.call("status"))["clock"] == "manual")
+    limit = _connection_limit()
+    runner = web.AppRunner(routes.application(), access_log=None, keepalive_timeout=IDLE_SECONDS, shutdown_timeout=0.1)
+    await runner.setup()
+    handlers = runner.server
+    assert handlers
+
+    def accept() -> asyncio.Protocol:
+        return handlers() if len(handlers.connections) < limit else _TurnAway()
+
+    try:
+        listener = await asyncio.get_running_loop().create_server(accept, host.strip("[]"), int(port), backlog=512)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        raise OSError(f"can't listen for the web on {address}: {cause}") from None
+    try:
+        yield
+    finally:
+        listener.close()
+        await runner.cleanup()

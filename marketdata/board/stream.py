@@ -1,0 +1,115 @@
+"""What open boards are sent: everything once, then what has changed. Boards on one instrument share the same bytes."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Awaitable, Callable, Collection
+from typing import Any, NamedTuple
+
+import orjson
+from orjson import Fragment
+
+from marketdata.market import ANNOUNCEMENTS, Market
+from marketdata.series import Series
+
+MAX_BOARDS = 1000
+TICK_SECONDS = 0.5
+BYTES_PER_SECOND = 4_000_000  # To all boards. Past it the ticks are further apart, up to a heartbeat.
+HEARTBEAT_SECONDS = 4.0  # The page gives the feed up after three.
+_NO_TRADES = Series()
+
+
+class Mark(NamedTuple):
+    """How much of an instrument's history its boards have."""
+
+    edition: int = -1
+    last_bar: int = 0
+    trades: int = 0
+    last_day: list[int] | None = None
+
+
+class Stream:
+    def __init__(self, market: Market, clock: Callable[[], dict[str, Any]]) -> None:
+        self.watched: Counter[str] = Counter()  # Open boards, by the symbol that each shows in detail.
+        self._market, self._clock = market, clock
+        self._symbols: set[str] = set()
+        self._topics: set[str] = set()
+        self._marks: dict[str, Mark] = {}
+        self._updates: dict[str, bytes] = {}
+        self._number = 0
+        self._ticked = asyncio.Event()
+        self._ticking: asyncio.Task[None] | None = None
+        market.on_quote.append(self._symbols.add)
+        market.on_state.append(self._state_changed)
+
+    async def follow(self, symbol: str, send: Callable[[bytes], Awaitable[None]]) -> None:
+        """Until cancelled. A board too slow for an update starts afresh, so nothing queues up for it."""
+        symbol = symbol if symbol in self._market.quotes else ""
+        self.watched[symbol] += 1
+        self._ticking = self._ticking or asyncio.create_task(self._tick())
+        number = -1  # Of the update that this board needs next.
+        try:
+            while True:
+                missed, number = number != self._number, self._number + 1
+                await send(self._everything(symbol) if missed else self._updates[symbol])
+                if number > self._number:
+                    await self._ticked.wait()
+        finally:
+            self.watched -= Counter([symbol])
+
+    def _state_changed(self, topic: str, _: bytes) -> None:
+        if self._ticking:
+            self._topics.add(topic)
+
+    async def _tick(self) -> None:
+        pause, silence = TICK_SECONDS, 0.0
+        while self.watched:
+            await asyncio.sleep(pause)
+            silence += pause
+            changes = self._changes(self._symbols, self._topics)
+            self._symbols.clear()
+            self._topics.clear()
+            marks, self._marks = self._marks, {symbol: self._mark(symbol) for symbol in self.watched}
+            pause = TICK_SECONDS
+            if changes or marks != self._marks or silence >= HEARTBEAT_SECONDS:
+                changes |= self._clock()
+                updates = {
+                    symbol: orjson.dumps(changes | self._detail(symbol, marks[symbol])) for symbol in self.watched
+                }
+                size = sum(len(updates[symbol]) * boards for symbol, boards in self.watched.items())
+                pause, silence = min(max(pause, size / BYTES_PER_SECOND), HEARTBEAT_SECONDS), 0.0
+                self._updates, self._number = updates, self._number + 1
+                self._ticked.set()
+                self._ticked.clear()
+        self._ticking, self._marks = None, {}
+
+    def _everything(self, symbol: str) -> bytes:
+        self._marks.setdefault(symbol, self._mark(symbol))
+        changes = self._changes(self._market.quotes, self._market.state)
+        return orjson.dumps({"reset": True} | self._clock() | changes | self._detail(symbol, Mark()))
+
+    def _changes(self, symbols: Collection[str], topics: Collection[str]) -> dict[str, Any]:
+        market = self._market
+        changes = {
+            "quotes": [Fragment(market.quotes[symbol]) for symbol in symbols],
+            "state": {
+                topic: Fragment(market.state.get(topic) or b"null") for topic in topics if topic != ANNOUNCEMENTS
+            },
+            "announcements": [*map(Fragment, market.announcements)] if ANNOUNCEMENTS in topics else None,
+        }
+        return {name: value for name, value in changes.items() if value}
+
+    def _mark(self, symbol: str) -> Mark:
+        series, days = self._market.skimmer.series.get(symbol, _NO_TRADES), self._market.days.get(symbol)
+        return Mark(series.edition, series.start, series.count, days[-1] if days else None)
+
+    def _detail(self, symbol: str, had: Mark) -> dict[str, Any]:
+        series, now = self._market.skimmer.series.get(symbol, _NO_TRADES), self._mark(symbol)
+        detail: dict[str, Any] = {}
+        if now.edition != had.edition:
+            detail = {"width": series.width, "bars": series.all_bars(), "trades": [*map(Fragment, series.trades())]}
+        elif now.trades != had.trades:
+            detail["bars"] = [bar for bar in series.all_bars() if bar[0] >= had.last_bar]
+            detail["trades"] = [*map(Fragment, series.trades()[had.trades - now.trades :])]
+        if now.last_day != had.last_day:
+            detail["days"] = self._market.days[symbol]
+        return detail

@@ -1,0 +1,143 @@
+"""The publisher process. It follows the exchange at its own pace, so nothing that happens here can delay an order."""
+
+import argparse
+import asyncio
+import contextlib
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+import uvloop
+
+from engine.messages import logs
+from engine.messages.control import ControlClient, ControlError
+from engine.messages.eventlog import chunks
+from marketdata import checkpoint
+from marketdata.broker import Broker
+from marketdata.mqtt import Sender
+from marketdata.tape import Tape
+
+# A change in a quiet market is published at once. After it comes a pause, in which changes are conflated; it grows
+# with the number of quotes, since each costs the engine, this process and the broker time that orders could use.
+PAUSE_SECONDS = 0.02
+PAUSE_SECONDS_PER_QUOTE = 0.002
+MAX_PAUSE_SECONDS = 2.0
+CHECKPOINT_SECONDS = 15.0
+CHECKPOINT_SHARE = 0.005  # Of the time, at most.
+EMBEDDED_START_SECONDS = 20.0
+FLUSH_SECONDS = 1.0  # At exit, for the broker to take what is left.
+
+
+class Publisher:
+    def __init__(self, data: Path) -> None:
+        self.data = data
+        self.market = checkpoint.load(data)
+        self.sender: Sender | None = None
+        self.committed = 0  # The end of the event log.
+        self._saved = self.market.position
+
+    async def run(self, web: str, mqtt: str) -> None:
+        """Until the exchange closes the control connection."""
+        control = await ControlClient.connect(self.data)
+        async with contextlib.AsyncExitStack() as stack:
+            feed = await control.call("feed")
+            self.market.take_quotes(feed["quotes"], feed["time"])
+            if web != "off":
+                from marketdata.board.server import serving
+
+                await stack.enter_async_context(serving(web, self))
+            stack.callback(self._save)
+            if mqtt == "off":
+                checkpoint.Bookmark.forget(self.data)
+            else:
+                await self._prepare_sender(mqtt, feed["start"])
+            jobs = [self._follow(control, feed), self._save_often(), self._send(mqtt)]
+            tasks = [asyncio.create_task(job) for job in jobs]
+            for signal_number in (signal.SIGTERM, signal.SIGINT):
+                asyncio.get_running_loop().add_signal_handler(signal_number, tasks[0].cancel)
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            for task in done:
+                if not task.cancelled():
+                    task.result()
+            await self._flush()
+
+    async def _prepare_sender(self, setting: str, start: int) -> None:
+        broker = Broker.parse(setting) if "://" in setting else Broker.embedded(setting, self.data / "broker")
+        bookmark = checkpoint.Bookmark(self.data, start)
+        await self._read_log(bookmark.position)  # The broker has had all of this.
+        self.sender = Sender(broker, self.market, Tape(self.data, bookmark))
+        self.sender.tape.add_unread(max(self.market.position, bookmark.position))
+        self.market.on_quote.append(self.sender.quote_changed)
+        self.market.on_state.append(self.sender.state_changed)
+
+    async def _send(self, setting: str) -> None:
+        if self.sender:
+            sending = asyncio.create_task(self.sender.run(0 if "://" in setting else EMBEDDED_START_SECONDS))
+            connected = asyncio.create_task(self.sender.connected.wait())
+            await asyncio.wait([sending, connected], return_when=asyncio.FIRST_COMPLETED)
+            if sending.done():
+                sending.result()
+        gc.freeze()
+        print("ready", flush=True)
+        await (sending if self.sender else asyncio.Future())
+
+    async def _follow(self, control: ControlClient, feed: dict[str, Any]) -> None:
+        while True:
+            self.committed = feed["position"]
+            await self._read_log(self.committed)
+            await asyncio.sleep(
+                min(max(PAUSE_SECONDS, len(feed["quotes"]) * PAUSE_SECONDS_PER_QUOTE), MAX_PAUSE_SECONDS)
+            )
+            try:
+                feed = await control.call("feed")
+            except ControlError:
+                return
+            self.market.take_quotes(feed["quotes"], feed["time"])
+
+    async def _read_log(self, end: int) -> None:
+        if self.market.position >= end:
+            return
+        for start, records in chunks(self.data, self.market.position, end):
+            packets = self.market.take_events(start, records)
+            if self.sender:
+                self.sender.tape.add(start, self.market.position, packets)
+            await asyncio.sleep(0)
+
+    async def _flush(self) -> None:
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(FLUSH_SECONDS):
+                await self._read_log(self.committed)
+                while self.sender and self.sender.connected.is_set() and not self.sender.is_sent:
+                    await asyncio.sleep(PAUSE_SECONDS)
+
+    async def _save_often(self) -> None:
+        clock, took = asyncio.get_running_loop().time, 0.0
+        while True:
+            await asyncio.sleep(max(CHECKPOINT_SECONDS, took / CHECKPOINT_SHARE))
+            began = clock()
+            self._save()
+            took = clock() - began
+
+    def _save(self) -> None:
+        if self._saved != self.market.position:
+            self._saved = self.market.position
+            checkpoint.save(self.data, self.market)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Started by `tanex serve`, which puts its MQTT setting in TANEX_MQTT.")
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--web", default="off")
+    options = parser.parse_args()
+    logs.configure()
+    try:
+        uvloop.run(Publisher(options.data).run(options.web, os.environ.get("TANEX_MQTT", "off")))
+    except (ControlError, OSError, ValueError) as error:
+        sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()
