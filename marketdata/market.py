@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from time import monotonic
 from typing import Any
 
 import orjson
@@ -41,7 +40,6 @@ class Market:
     def __init__(self) -> None:
         self.position = 0  # In the event log.
         self.time = 0  # The exchange's, when the feed last spoke.
-        self._heard = monotonic()
         self.skimmer = Skimmer()
         self.quotes: dict[str, bytes] = {}
         self.state: dict[str, bytes] = {}  # By topic. Empty for what the latest day end withdrew.
@@ -53,17 +51,13 @@ class Market:
         self.on_state: list[Callable[[str, bytes], None]] = []
 
     def take_quotes(self, quotes: list[dict[str, Any]], time: int) -> None:
-        self.time, self._heard = time, monotonic()
+        self.time = time
         for keys in quotes:
             quote = Quote(**keys)
             quote.time = time
             self.quotes[quote.symbol] = orjson.dumps(quote.shown())
             for listener in self.on_quote:
                 listener(quote.symbol)
-
-    def age(self) -> int:
-        """Of `time`, in ms."""
-        return int(1000 * (monotonic() - self._heard))
 
     def take_events(self, position: int, records: bytes) -> bytes:
         """Returns their part of the tape."""

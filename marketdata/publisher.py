@@ -20,11 +20,6 @@ from marketdata.broker import Broker
 from marketdata.mqtt import Sender
 from marketdata.tape import Tape
 
-# A change in a quiet market is published at once. After it comes a pause, in which changes are conflated; it grows
-# with the number of quotes, since each costs the engine, this process and the broker time that orders could use.
-PAUSE_SECONDS = 0.02
-PAUSE_SECONDS_PER_QUOTE = 0.002
-MAX_PAUSE_SECONDS = 2.0
 CHECKPOINT_SECONDS = 15.0
 CHECKPOINT_SHARE = 0.005  # Of the time, at most.
 EMBEDDED_START_SECONDS = 20.0
@@ -88,11 +83,8 @@ class Publisher:
         while True:
             self.committed = feed["position"]
             await self._read_log(self.committed)
-            await asyncio.sleep(
-                min(max(PAUSE_SECONDS, len(feed["quotes"]) * PAUSE_SECONDS_PER_QUOTE), MAX_PAUSE_SECONDS)
-            )
             try:
-                feed = await control.call("feed")
+                feed = await control.call("feed")  # At once after a quiet spell; under load the gateway conflates.
             except ControlError:
                 return
             self.market.take_quotes(feed["quotes"], feed["time"])
@@ -111,7 +103,7 @@ class Publisher:
             async with asyncio.timeout(FLUSH_SECONDS):
                 await self._read_log(self.committed)
                 while self.sender and self.sender.connected.is_set() and not self.sender.is_sent:
-                    await asyncio.sleep(PAUSE_SECONDS)
+                    await asyncio.sleep(0.01)
 
     async def _save_often(self) -> None:
         clock, took = asyncio.get_running_loop().time, 0.0

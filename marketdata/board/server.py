@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import os
 import resource
+import time
 from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -53,8 +54,8 @@ class Routes:
         return application
 
     def _clock(self) -> dict[str, Any]:
-        age = 0 if self.manual_clock else self.market.age()
-        return {"time": self.market.time + age, "running": not self.manual_clock}
+        wall = 0 if self.manual_clock else int(1000 * time.time())
+        return {"time": max(self.market.time, wall), "running": not self.manual_clock}
 
     async def _add_headers(self, _: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)

@@ -14,14 +14,9 @@ import pytest
 
 from marketdata import broker
 from marketdata.broker import Broker
+from tests.support.exchange import free_port
 
 PASSWORD = "p@ss:w/rd"
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 async def until(condition, seconds=60):
