@@ -1,0 +1,1 @@
+"""Warrants and their central counterparty. Article numbers are the Warrant Registration and Settlement Rules'."""

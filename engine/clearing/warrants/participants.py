@@ -1,0 +1,215 @@
+"""Participants' accounts, their agents, and the guarantee fund (arts 8, 9, 39-41, 46, 47)."""
+
+from engine.clearing.warrants.postings import post, transfer
+from engine.clearing.warrants.prices import latest_close
+from engine.clearing.warrants.state import ClearingHouse, Participant, look_participant, participant_of, peek
+from engine.ledger.accounts import Member
+from engine.ledger.rounding import wide_half_up
+from engine.messages import reasons
+from engine.messages.codes import BUY
+from engine.messages.units import PRICE_PER_FEN, RATE_SCALE, amount_text, from_date, to_date
+from engine.messages.vocabulary.counterparty import (
+    Fund,
+    ParticipantShown,
+    PayOut,
+    Reinstate,
+    SetParticipant,
+    ShowParticipant,
+    SuspendParticipant,
+)
+from engine.trading import continuous, desk, hooks
+from engine.trading.accounts import check_payment_in
+from engine.trading.market import Market
+
+
+def guarantee_minimum(house: ClearingHouse, participant: Participant) -> int:
+    monthly = house.terms.guarantee_least if participant.monthly_minimum is None else participant.monthly_minimum
+    return monthly + participant.extra_guarantee
+
+
+def _dues(house: ClearingHouse, participant: Participant) -> list[int]:
+    return [day.due(participant) for day in (*house.unsettled, house.provisional) if day]
+
+
+def spare_reserve(house: ClearingHouse, participant: Participant) -> int:
+    """What is left once every cleared payment is made, counting no receipt that is still to come."""
+    return max(participant.reserve.cash + sum(min(due, 0) for due in _dues(house, participant)), 0)
+
+
+def withheld_value(market: Market, participant: Participant) -> int:
+    """At the latest closes, in units of price."""
+    return sum(lot.qty * latest_close(market.instrument(lot.holding.symbol)) for lot in participant.withheld)
+
+
+def shown(market: Market, member: Member) -> ParticipantShown:
+    """A member that clears through an agent sees its own accounts, never the agent's."""
+    house = peek(market)
+    own = house.participants.get(member) or Participant.blank(member)
+    return ParticipantShown(
+        member=member.id,
+        reserve=own.reserve.cash,
+        guarantee=own.guarantee.cash,
+        guarantee_minimum=0 if member in house.agents else guarantee_minimum(house, own),
+        reserve_minimum=own.reserve_minimum,
+        debt=own.debt,
+        due=sum(_dues(house, own)),
+        short_proceeds=own.special.cash,
+        withheld_value=wide_half_up(withheld_value(market, own), PRICE_PER_FEN),
+        suspended=member.in_default,
+        agent=house.agents[member].id if member in house.agents else "",
+    )
+
+
+def check_direct(market: Market, member: Member) -> None:
+    if agent := peek(market).agents.get(member):
+        raise reasons.NOT_ALLOWED(f"member {member.id} clears through {agent.id}")
+
+
+def set_suspended(market: Market, participant: Participant, suspended: bool) -> None:
+    house = peek(market)
+    participant.suspended = suspended
+    for member in (participant.member, *(each for each, agent in house.agents.items() if agent is participant.member)):
+        _bar_purchases(market, member, suspended)
+        market.tell(member, shown(market, member))
+
+
+def _bar_purchases(market: Market, member: Member, barred: bool) -> None:
+    member.in_default = barred
+    for order in continuous.resting_orders(member) if barred else ():
+        if order.side == BUY and order.instrument.clears_centrally:
+            desk.cancel(market, order, b"", b"suspended")
+
+
+@hooks.handles(ShowParticipant)
+def show_participant(market: Market, command: ShowParticipant) -> None:
+    market.answer(shown(market, market.member(command.member)))
+
+
+def pay_in(market: Market, command: Fund) -> Participant:
+    check_payment_in(market, command.reserve + command.guarantee)
+    if command.member in market.ledger.members:
+        check_direct(market, market.ledger.members[command.member])
+    participant = participant_of(market, market.ledger.member(command.member))
+    post(market, participant, "reserve", command.reserve, "fund", market.ledger.outside)
+    post(market, participant, "guarantee", command.guarantee, "fund", market.ledger.outside)
+    return participant
+
+
+@hooks.handles(PayOut)
+def pay_out(market: Market, command: PayOut) -> None:
+    house, member = peek(market), market.member(command.member)
+    own = house.participants.get(member) or Participant.blank(member)
+    if not command.reserve + command.guarantee:
+        raise reasons.INVALID("the amount must be above zero")
+    kept = 0 if member in house.agents else guarantee_minimum(house, own)
+    at_risk = own.debt or any(house.clearer(holding.account.member) is member for holding in house.shorts)
+    spare = {
+        "reserve": max(spare_reserve(house, own) - own.reserve_minimum, 0),
+        "guarantee": 0 if at_risk else max(own.guarantee.cash - kept, 0),
+    }
+    for book, most in spare.items():
+        if (wanted := getattr(command, book)) > most:
+            text = f"member {member.id} can spare {amount_text(most)} of its {book}, not {amount_text(wanted)}"
+            raise reasons.INSUFFICIENT_CASH(text)
+    for book in spare:
+        post(market, own, book, -getattr(command, book), "pay_out", market.ledger.outside)
+    market.tell(member, shown(market, member))
+
+
+def _check_agent(market: Market, member: Member, agent: Member) -> None:
+    """Nothing may be under way, so that whatever was cleared is settled by the participant that it was cleared for."""
+    house = peek(market)
+    if agent is not member:
+        check_direct(market, agent)
+        if member in house.agents.values():
+            raise reasons.NOT_ALLOWED(f"member {member.id} is itself an agent for others")
+        if look_participant(market, agent).suspended:
+            raise reasons.RESTRICTED(f"member {agent.id} is suspended and can't act as an agent")
+    accounts = [
+        *(holding.account for day in house.unsettled for net in day.nets for holding in net.positions),
+        *(holding.account for holding in house.shorts),
+        *(notice.account for notice in house.exercises.values() if notice.cleared),
+    ]
+    own = house.participants.get(member)
+    if (own and own.debt) or any(account.member is member for account in accounts):
+        raise reasons.NOT_ALLOWED(f"member {member.id} has a debt or something to settle: try after the settlement")
+
+
+@hooks.handles(SetParticipant)
+def set_participant(market: Market, command: SetParticipant) -> None:
+    member = market.member(command.member)
+    agent = market.member(command.agent) if command.agent else peek(market).clearer(member)
+    asks_more = (command.extra_guarantee, command.reserve_minimum) != (None, None)
+    if not (command.agent or asks_more):
+        raise reasons.INVALID("set_participant needs agent=, extra_guarantee= or reserve_minimum=")
+    if asks_more and agent is not member:
+        raise reasons.NOT_ALLOWED(f"member {member.id} clears through {agent.id}")
+    if agent is not peek(market).clearer(member):
+        _check_agent(market, member, agent)
+        house = market.part(ClearingHouse)
+        house.agents.pop(member, None)
+        if agent is not member:
+            house.agents[member] = agent
+        house.provisional_trades = []  # Today's trades go to the new participant.
+        _bar_purchases(market, member, participant_of(market, member).suspended)
+    participant = participant_of(market, member)
+    if command.reserve_minimum is not None:
+        participant.reserve_minimum = command.reserve_minimum
+    if command.extra_guarantee is not None:
+        participant.extra_guarantee = command.extra_guarantee
+        _call_guarantee(market, participant)
+    market.tell(member, shown(market, member))
+
+
+@hooks.handles(SuspendParticipant)
+def suspend_participant(market: Market, command: SuspendParticipant) -> None:
+    member = market.member(command.member)
+    check_direct(market, member)
+    if member.in_default:
+        raise reasons.NOT_ALLOWED(f"member {member.id} is already suspended")
+    set_suspended(market, participant_of(market, member), True)
+
+
+@hooks.handles(Reinstate)
+def reinstate(market: Market, command: Reinstate) -> None:
+    member = market.member(command.member)
+    check_direct(market, member)
+    participant = look_participant(market, member)
+    has, minimum = participant.guarantee.cash, guarantee_minimum(peek(market), participant)
+    if not (participant.suspended or participant.defaulted_today):
+        raise reasons.NOT_ALLOWED(f"member {member.id} is not suspended")
+    if participant.debt:
+        raise reasons.INSUFFICIENT_CASH(f"member {member.id} is overdrawn by {amount_text(participant.debt)} (art. 46)")
+    if has < minimum:
+        figures = f"{amount_text(has)}, under the minimum of {amount_text(minimum)}"
+        raise reasons.INSUFFICIENT_CASH(f"member {member.id} has a guarantee fund of {figures} (art. 46)")
+    participant.defaulted_today = False
+    set_suspended(market, participant, False)
+
+
+def _call_guarantee(market: Market, participant: Participant) -> None:
+    lacking = guarantee_minimum(peek(market), participant) - participant.guarantee.cash
+    transfer(
+        market, participant, "reserve", "guarantee", max(min(lacking, participant.reserve.cash), 0), "guarantee_call"
+    )
+
+
+def first_of_month(day: int) -> int:
+    return from_date(to_date(day).replace(day=1))
+
+
+@hooks.day_started.listen()
+def _reset_minimums(market: Market) -> None:
+    house, month = peek(market), first_of_month(market.today)
+    if not house.issues or month == house.month or not market.calendar.is_trading_day(market.today):
+        return
+    terms, days = house.terms, max(market.calendar.count(house.month - 1, month - 1), 1)
+    house.month = month
+    for member, participant in house.participants.items():
+        larger = max(participant.month_purchases, participant.month_largest_net * days)
+        share = wide_half_up(larger * terms.guarantee_rate, days * RATE_SCALE)
+        participant.monthly_minimum = max(share, terms.guarantee_least)
+        participant.month_purchases = participant.month_largest_net = 0
+        if member not in house.agents:
+            _call_guarantee(market, participant)
+            market.tell(member, shown(market, member))

@@ -1,0 +1,103 @@
+"""Every movement that the clearing house makes, each with the event that statements are built from."""
+
+from engine.clearing.warrants.state import CENTRAL, Participant, WarrantIssue, peek
+from engine.ledger.accounts import Account, Holding
+from engine.messages import reasons
+from engine.messages.codes import DROP_COPY
+from engine.messages.schema import Event
+from engine.messages.units import day_text
+from engine.messages.vocabulary.counterparty import Charged, Posted
+from engine.messages.vocabulary.warrants import Booked
+from engine.trading.market import Market
+
+
+def central(market: Market) -> Account:
+    return market.ledger.house(CENTRAL)
+
+
+def present(holding: Holding) -> int:
+    """Units that are in the account and under no hold."""
+    return max(holding.qty - holding.held - holding.frozen - holding.locked, 0)
+
+
+def free(holding: Holding) -> int:
+    """The same, less those that are sold and not yet locked."""
+    return max(present(holding) + min(holding.due, 0), 0)
+
+
+def check_quantity(qty: int) -> None:
+    if not qty:
+        raise reasons.LOT_SIZE("the quantity must be above zero")
+
+
+def check_trading_day(market: Market) -> None:
+    if not market.now:
+        raise reasons.MARKET_CLOSED("the clock is not set yet")
+    if not market.calendar.is_trading_day(market.today):
+        raise reasons.MARKET_CLOSED(f"{day_text(market.today)} is not a trading day")
+
+
+def book_units(market: Market, holding: Holding, qty: int, source: Account, cause: str) -> None:
+    """Into a customer's holding from one of the house's accounts, or if negative the other way."""
+    if qty:
+        source.holding(holding.symbol).deliver(holding, qty)
+        owner = holding.account
+        market.emit(
+            Booked(account=owner.id, member=owner.member.id, symbol=holding.symbol, qty=qty, amount=0, cause=cause)
+        )
+
+
+def book_issuer_cash(market: Market, issue: WarrantIssue, amount: int, cause: str) -> None:
+    if amount:
+        owner = issue.issuer
+        central(market).pay(owner, amount)
+        market.emit(
+            Booked(account=owner.id, member=owner.member.id, symbol=issue.symbol, qty=0, amount=amount, cause=cause)
+        )
+
+
+def cancel_warrants(market: Market, issue: WarrantIssue, holding: Holding, qty: int, cause: str) -> None:
+    if holding.account.member is market.ledger.exchange:
+        holding.deliver(market.ledger.outside.holding(issue.symbol), qty)
+    else:
+        book_units(market, holding, -qty, market.ledger.outside, cause)
+    issue.cancelled += qty
+
+
+def post(
+    market: Market, participant: Participant, book: str, amount: int, cause: str, source: Account | None = None
+) -> None:
+    """Into a participant's reserve, guarantee or special account, from the central account unless another is named."""
+    if amount:
+        account: Account = getattr(participant, book)
+        (source or central(market)).pay(account, amount)
+        participant.penalties = min(participant.penalties, participant.debt)  # A payment clears the principal first.
+        market.emit(Posted(member=participant.id, book=book, amount=amount, balance=account.cash, cause=cause))
+
+
+def transfer(market: Market, participant: Participant, source: str, target: str, amount: int, cause: str) -> None:
+    post(market, participant, source, -amount, cause)
+    post(market, participant, target, amount, cause)
+
+
+def charge(
+    market: Market,
+    participant: Participant,
+    kind: str,
+    amount: int,
+    holding: Holding | None = None,
+    book: str = "reserve",
+) -> None:
+    if amount:
+        account, symbol = (holding.account.id, holding.symbol) if holding else ("", "")
+        market.emit(Charged(kind=kind, amount=amount, member=participant.id, account=account, symbol=symbol))
+        post(market, participant, book, -amount, kind, market.ledger.fees)
+
+
+def notify(market: Market, account: Account, event: Event) -> None:
+    """To the account's member, and to the participant that clears for it."""
+    position = market.outbox.emit(event)
+    for member in dict.fromkeys((account.member, peek(market).clearer(account.member))):
+        for session in member.sessions:
+            if session.role != "marketdata":
+                market.outbox.deliver(position, session, DROP_COPY if session.role == "dropcopy" else 0)

@@ -1,0 +1,129 @@
+"""Closes, settlement prices, and the adjustment of a warrant's terms."""
+
+from engine.clearing.warrants import cover
+from engine.clearing.warrants.postings import check_trading_day
+from engine.clearing.warrants.state import WarrantIssue, issue_of, peek
+from engine.ledger.rounding import wide_half_up
+from engine.messages import reasons
+from engine.messages.limits import MAX_PRICE, MAX_QTY
+from engine.messages.units import RATE_SCALE, day_text, price_text, rate_text
+from engine.messages.vocabulary.warrants import (
+    Adjust,
+    Adjusted,
+    CloseSet,
+    SetClose,
+    SetSettlementPrice,
+    SettlementPriceSet,
+)
+from engine.trading import hooks
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+
+MAX_SETTLEMENT_CLOSES = 60
+_CLOSES_KEPT = 250  # Enough for an exercise whose settlement is deferred for months.
+_MAX_FACTOR = 1000
+_STRIKE_STEP = 10  # Adjusted terms have three decimals.
+_RATIO_STEP = RATE_SCALE // 1000
+
+
+def latest_close(instrument: Instrument) -> int:
+    return instrument.close or instrument.prev_close
+
+
+def settlement_price(market: Market, issue: WarrantIssue, day: int) -> int:
+    if day in issue.settlement_prices:
+        return issue.settlement_prices[day]
+    history = peek(market).closes[issue.underlying.symbol]
+    closes = [close for when, close in history if when < day][-issue.rules.settlement_closes :] or [history[0][1]]
+    return wide_half_up(sum(closes), len(closes))
+
+
+def check_terms(units: int, strike: int, ratio: int) -> None:
+    """The bound on shares keeps any exercise's cash within 64 bits."""
+    if not (strike and ratio):
+        raise reasons.INVALID("strike and ratio must be above zero")
+    if strike > MAX_PRICE:
+        raise reasons.OVER_LIMIT(f"a strike of {price_text(strike)} is over the limit of {price_text(MAX_PRICE)}")
+    if units * ratio > MAX_QTY * RATE_SCALE:
+        raise reasons.OVER_LIMIT(
+            f"{units} warrants of {rate_text(ratio)} shares are over the limit of {MAX_QTY} shares"
+        )
+
+
+@hooks.day_ending.listen()
+def _keep_closes(market: Market) -> None:
+    for symbol, history in peek(market).closes.items():
+        history.append((market.today, latest_close(market.instrument(symbol))))
+        del history[:-_CLOSES_KEPT]
+
+
+@hooks.handles(SetClose)
+def set_close(market: Market, command: SetClose) -> None:
+    instrument = market.instrument(command.symbol)
+    instrument.check_listed()
+    check_trading_day(market)
+    if not command.price or command.price % instrument.tick:
+        price, tick = price_text(command.price), price_text(instrument.tick)
+        raise reasons.TICK_SIZE(f"price {price} is not a positive multiple of the tick of {tick}")
+    instrument.close = command.price
+    instrument.seq += 1
+    market.emit(CloseSet(symbol=instrument.symbol, price=command.price))
+
+
+def _check_still_open(market: Market, issue: WarrantIssue, day: int) -> None:
+    """A past day's figures may change only while its exercises wait."""
+    waiting = (
+        market.calendar.shift(day, 1) > peek(market).settled_day
+        or any(notice.issue is issue and notice.day == day for notice in peek(market).exercises.values())
+        or (day == issue.expires and issue.tries_left)
+    )
+    if day < market.today and not waiting:
+        raise reasons.TOO_LATE(f"the exercises of {day_text(day)} are settled")
+    if day > issue.expires:
+        raise reasons.INSTRUMENT_EXPIRED(f"{issue.symbol} expires on {day_text(issue.expires)}")
+
+
+@hooks.handles(SetSettlementPrice)
+def set_settlement_price(market: Market, command: SetSettlementPrice) -> None:
+    issue = issue_of(market, command.symbol)
+    day = command.date or min(market.today, issue.expires)
+    if not issue.in_cash:
+        raise reasons.NOT_ALLOWED(f"{issue.symbol} is settled in shares, at its strike")
+    if not command.price:
+        raise reasons.INVALID("the price must be above zero")
+    _check_still_open(market, issue, day)
+    issue.settlement_prices[day] = command.price
+    market.emit(SettlementPriceSet(symbol=issue.symbol, price=command.price, date=day))
+
+
+def _new_terms(command: Adjust, strike: int, ratio: int) -> tuple[int, int]:
+    given = (command.strike, command.ratio) != (None, None)
+    derived = (command.cause, command.close, command.ex_price) != (None, None, None)
+    if given and not derived:
+        return strike if command.strike is None else command.strike, ratio if command.ratio is None else command.ratio
+    if given or not (command.cause and command.close and command.ex_price):
+        raise reasons.INVALID("adjust needs strike= or ratio=, or else all of cause=, close= and ex_price=")
+    if max(command.close, command.ex_price) > _MAX_FACTOR * min(command.close, command.ex_price):
+        raise reasons.OVER_LIMIT(f"close and ex_price are more than {_MAX_FACTOR} times apart")
+    if command.cause == "rights":
+        ratio = wide_half_up(ratio * command.close, command.ex_price * _RATIO_STEP) * _RATIO_STEP
+    return wide_half_up(strike * command.ex_price, command.close * _STRIKE_STEP) * _STRIKE_STEP, ratio
+
+
+@hooks.handles(Adjust)
+def adjust(market: Market, command: Adjust) -> None:
+    """Art. 27: shares from an exercise on the record date come without the right, so it has the new terms."""
+    issue = issue_of(market, command.symbol)
+    day = command.record_date or market.today
+    if day > market.today:
+        raise reasons.INVALID(f"adjust on the record date, {day_text(day)}, or before its exercises are settled")
+    if day < issue.terms[-1][0]:
+        raise reasons.TOO_LATE(f"{issue.symbol} is already adjusted from {day_text(issue.terms[-1][0])}")
+    _check_still_open(market, issue, day)
+    strike, ratio = _new_terms(command, *issue.terms_on(day))
+    check_terms(issue.rules.units, strike, ratio)
+    issue.terms.append((day, strike, ratio))
+    cover.refreeze(issue)
+    market.emit(Adjusted(symbol=issue.symbol, strike=strike, ratio=ratio, record_date=day))
+    terms = f"strike {price_text(strike)} and ratio {rate_text(ratio)}"
+    market.announce(f"{issue.symbol} has {terms} from {day_text(day)}", issue.symbol, over_fix=True)

@@ -1,0 +1,221 @@
+"""An issue from listing to deregistration, and its register of holders (arts 10-14)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from engine.clearing.warrants import cover, prices, shorts
+from engine.clearing.warrants.postings import book_units, cancel_warrants, central, charge, check_quantity, free
+from engine.clearing.warrants.state import ClearingHouse, WarrantIssue, issue_of, look_participant, peek
+from engine.ledger.accounts import Holding
+from engine.messages import reasons
+from engine.messages.units import amount_text, day_text, to_date
+from engine.messages.vocabulary.counterparty import Charged
+from engine.messages.vocabulary.market import ListInstrument
+from engine.messages.vocabulary.warrants import (
+    Allot,
+    Deregister,
+    Deregistered,
+    HolderShown,
+    IssueShown,
+    NonTradeTransfer,
+    ShowHolders,
+    WarrantRules,
+)
+from engine.trading import hooks, hours
+from engine.trading.accounts import open_account_of
+from engine.trading.instrument import Instrument
+from engine.trading.market import Market
+
+MAX_DAYS_AFTER_EXPIRY = 250
+_TERMS = ("underlying", "kind", "settlement", "strike", "ratio", "issuer", "units", "exercise_from")
+
+
+def holders(market: Market, symbol: str) -> Iterator[Holding]:
+    for account in market.ledger.accounts.values():
+        if (holding := account.holdings.get(symbol)) and holding.qty:
+            yield holding
+
+
+def registration_fee(rules: WarrantRules, listed: int, expires: int) -> int:
+    start, end = to_date(listed), to_date(expires)
+    months = max(12 * (end.year - start.year) + end.month - start.month + (end.day > start.day), 1)
+    fee = months * -(-rules.units // rules.registration_units) * rules.registration_fee
+    return min(max(fee, rules.registration_least), rules.registration_most)
+
+
+@hooks.checking_listing.listen()
+def _check_issue(market: Market, command: ListInstrument) -> None:
+    rules = WarrantRules.of(command.parameters)
+    if not rules.warrant:
+        if given := [name for name in _TERMS if getattr(rules, name)]:
+            raise reasons.INVALID(f"{given[0]}= is a term of a warrant: list it with rulebook=warrant")
+        return
+    missing = [name for name in _TERMS if not getattr(rules, name)] + ["expires"] * (command.expires is None)
+    if missing:
+        raise reasons.INVALID(f"a warrant needs {', '.join(f'{name}=' for name in missing)}, none of them zero")
+    if not market.now:
+        raise reasons.NOT_ALLOWED("a warrant's life counts from today: set the clock first")
+    if command.parameters["clearing"] != "central":
+        raise reasons.INVALID("a warrant needs clearing=central")
+    if market.instrument(rules.underlying).symbol not in peek(market).closes:
+        raise reasons.INVALID(f"the underlying {rules.underlying} must be listed with rulebook=stock")
+    market.instrument(rules.underlying).check_listed()
+    open_account_of(market, rules.issuer)
+    if rules.exercise_from > (command.expires or 0):
+        raise reasons.INVALID(f"exercise_from {day_text(rules.exercise_from)} is after the warrant expires")
+    prices.check_terms(rules.units, rules.strike, rules.ratio)
+    if not 0 < rules.settlement_closes <= prices.MAX_SETTLEMENT_CLOSES:
+        raise reasons.INVALID(f"settlement_closes is 1 to {prices.MAX_SETTLEMENT_CLOSES}")
+    if max(rules.automatic_days, rules.deregister_days) > MAX_DAYS_AFTER_EXPIRY:
+        raise reasons.INVALID(f"automatic_days and deregister_days are at most {MAX_DAYS_AFTER_EXPIRY}")
+    if not rules.registration_units or rules.registration_least > rules.registration_most:
+        raise reasons.INVALID("registration_units must be above zero, and registration_least not above the most")
+
+
+@hooks.listed.listen()
+def _register_issue(market: Market, instrument: Instrument) -> None:
+    if not instrument.clears_centrally:
+        return
+    house, rules = market.part(ClearingHouse), instrument.rules(WarrantRules)
+    if not rules.warrant:
+        house.closes[instrument.symbol] = [(0, instrument.prev_close)]
+        return
+    issuer, expires = market.account(rules.issuer), instrument.expires or 0
+    underlying = market.instrument(rules.underlying)
+    issue = WarrantIssue(instrument, underlying, issuer, rules, expires, [(0, rules.strike, rules.ratio)])
+    issue.tries_left = rules.automatic_days if issue.in_cash else 0
+    house.issues[issue.symbol] = issue
+    if fee := registration_fee(rules, market.today, expires):
+        payer: dict[str, Any] = {"member": issuer.member.id, "account": issuer.id, "symbol": issue.symbol}
+        market.emit(Charged(kind="registration", amount=fee, invoice=True, **payer))
+
+
+@hooks.checking_transfer.listen()
+def _keep_in_register(market: Market, holding: Holding, qty: int) -> None:
+    if issue := peek(market).issues.get(holding.symbol):
+        text = f"{issue.symbol} exists only in this register: use allot or non_trade_transfer"
+        raise issue.instrument.refusal(reasons.NOT_ALLOWED, text, "registration")
+
+
+@hooks.transferred.listen()
+def _make_up_cover(market: Market, holding: Holding, qty: int) -> None:
+    for issue in peek(market).issues.values():
+        if issue.issuer is holding.account:
+            cover.refreeze(issue)
+
+
+@hooks.handles(Allot)
+def allot(market: Market, command: Allot) -> None:
+    issue, account = issue_of(market, command.symbol), open_account_of(market, command.account)
+    issue.instrument.check_listed()
+    check_quantity(command.qty)
+    if command.qty > (left := issue.rules.units - issue.allotted):
+        text = f"{left} of the {issue.rules.units} {issue.symbol} are left to allot, not {command.qty}"
+        raise issue.instrument.refusal(reasons.OVER_LIMIT, text, "registration")
+    needed, means = cover.needed(issue, issue.outstanding + command.qty), cover.means(issue)
+    if needed > means:
+        reason, has = reasons.INSUFFICIENT_CASH, f"{amount_text(means)}, not {amount_text(needed)}"
+        if issue.delivers_shares:
+            reason, has = reasons.INSUFFICIENT_HOLDING, f"{means} {issue.underlying.symbol}, not {needed}"
+        raise issue.instrument.refusal(reason, f"to cover {issue.symbol}, account {issue.issuer.id} has {has}", "cover")
+    issue.allotted += command.qty
+    cover.refreeze(issue)
+    book_units(market, account.holding(issue.symbol), command.qty, market.ledger.outside, "allotment")
+
+
+@hooks.handles(NonTradeTransfer)
+def non_trade_transfer(market: Market, command: NonTradeTransfer) -> None:
+    issue = issue_of(market, command.symbol)
+    giver, receiver = open_account_of(market, command.account), open_account_of(market, command.receiver)
+    holding, fee = giver.look(issue.symbol), issue.rules.transfer_fee
+    check_quantity(command.qty)
+    if giver is receiver:
+        raise reasons.INVALID("the receiver must be another account")
+    if giver.withdrawals_blocked:
+        raise reasons.RESTRICTED(f"withdrawals from account {giver.id} are blocked")
+    if command.qty > free(holding):
+        text = f"account {giver.id} has {free(holding)} {issue.symbol} that are settled and free, not {command.qty}"
+        raise issue.instrument.refusal(reasons.INSUFFICIENT_HOLDING, text, "locked")
+    book_units(market, holding, -command.qty, central(market), "non_trade_transfer")
+    book_units(market, receiver.holding(issue.symbol), command.qty, central(market), "non_trade_transfer")
+    participant = look_participant(market, giver.member)
+    if participant.reserve.cash >= fee:
+        charge(market, participant, "non_trade_transfer", fee, holding)
+    elif fee:  # So small a fee must neither stop the transfer nor put a participant in default.
+        payer: dict[str, Any] = {"member": participant.id, "account": giver.id, "symbol": issue.symbol}
+        market.emit(Charged(kind="non_trade_transfer", amount=fee, invoice=True, **payer))
+
+
+@hooks.handles(ShowHolders)
+def show_holders(market: Market, command: ShowHolders) -> None:
+    issue, house = issue_of(market, command.symbol), peek(market)
+    symbol, (_, strike, ratio) = issue.symbol, issue.terms[-1]
+    market.emit(
+        IssueShown(
+            symbol=symbol,
+            underlying=issue.underlying.symbol,
+            issuer=issue.issuer.id,
+            strike=strike,
+            ratio=ratio,
+            units=issue.rules.units,
+            allotted=issue.allotted,
+            outstanding=issue.outstanding,
+            withheld=sum(participant.special.look(symbol).qty for participant in house.participants.values()),
+            short=sum(short.qty for holding, short in house.shorts.items() if holding.symbol == symbol),
+            cover_shares=issue.cover if issue.delivers_shares else 0,
+            cover_cash=0 if issue.delivers_shares else issue.cover,
+        )
+    )
+    for holding in holders(market, symbol):
+        owner = holding.account
+        names: dict[str, Any] = {"account": owner.id, "member": owner.member.id, "name": owner.name}
+        market.emit(HolderShown(symbol=symbol, qty=holding.qty, frozen=holding.frozen, **names))
+
+
+def has_unsettled(house: ClearingHouse, issue: WarrantIssue) -> bool:
+    return (
+        bool(issue.instrument.trades)
+        or any(net.instrument is issue.instrument for day in house.unsettled for net in day.nets)
+        or any(notice.issue is issue for notice in house.exercises.values())
+    )
+
+
+@hooks.handles(Deregister)
+def deregister(market: Market, command: Deregister) -> None:
+    issue = issue_of(market, command.symbol)
+    if market.today <= issue.expires:
+        text = f"{issue.symbol} lives until {day_text(issue.expires)}"
+        raise issue.instrument.refusal(reasons.NOT_ALLOWED, text, "deregistration")
+    if issue.tries_left or has_unsettled(peek(market), issue):
+        text = f"{issue.symbol} still has trades or exercises to settle"
+        raise issue.instrument.refusal(reasons.NOT_ALLOWED, text, "deregistration")
+    _end_issue(market, issue)
+
+
+@hooks.day_ending.listen(rank=1)
+def _end_overdue_issues(market: Market) -> None:
+    house = peek(market)
+    for issue in house.issues.values():
+        if issue.deregistered or market.today <= issue.expires or issue.tries_left:
+            continue
+        overdue = market.today >= market.calendar.shift(issue.expires, issue.rules.deregister_days)
+        if overdue and not has_unsettled(house, issue):
+            _end_issue(market, issue)
+
+
+def _end_issue(market: Market, issue: WarrantIssue) -> None:
+    """What a court has frozen stays where it is."""
+    house, before = peek(market), issue.cancelled
+    for short in shorts.of_symbol(house, issue.symbol):
+        shorts.close_out(market, issue, short, 0)
+    for holding in holders(market, issue.symbol):
+        cancel_warrants(market, issue, holding, free(holding), "deregistration")
+    for participant in house.participants.values():
+        if qty := participant.special.look(issue.symbol).qty:
+            cancel_warrants(market, issue, participant.special.holding(issue.symbol), qty, "deregistration")
+            participant.withheld = [lot for lot in participant.withheld if lot.holding.symbol != issue.symbol]
+    issue.deregistered = issue.instrument.delisted = True
+    cover.refreeze(issue)
+    hours.refresh(market, issue.instrument)
+    market.emit(Deregistered(symbol=issue.symbol, qty=issue.cancelled - before))
+    market.announce(f"{issue.symbol} is deregistered", issue.symbol)

@@ -1,0 +1,92 @@
+"""The clearing house's terms, and its two daily timers: clearing after the last close, and the final settlement."""
+
+from engine.clearing.warrants import delivery, netting
+from engine.clearing.warrants.participants import first_of_month
+from engine.clearing.warrants.state import ClearingHouse, peek
+from engine.messages import reasons
+from engine.messages.units import midnight
+from engine.messages.vocabulary.counterparty import ClearingHouseRules, ClearingSet, SetClearing
+from engine.messages.vocabulary.market import ListInstrument
+from engine.trading import hooks
+from engine.trading.hours import LAST_MOMENT
+from engine.trading.instrument import Instrument
+from engine.trading.market import LATE, Market
+
+_AFTER_CLOSES = LATE + 1
+
+
+def _house_terms(parameters: dict[str, int]) -> dict[str, int]:
+    rules = ClearingHouseRules.of(parameters)
+    return {name: getattr(rules, name) for name in ClearingHouseRules.KEYS}
+
+
+def _check_time(settle_at: int | None) -> None:
+    if settle_at is not None and settle_at >= LAST_MOMENT:
+        raise reasons.INVALID("settle_at must be before 24:00")
+
+
+@hooks.checking_listing.listen()
+def _check_house_terms(market: Market, command: ListInstrument) -> None:
+    parameters, house = command.parameters, peek(market)
+    if parameters["clearing"] != "central":
+        return
+    if parameters["commission_rate"]:
+        raise reasons.INVALID("commission_rate is not for central clearing, where members keep their customers' cash")
+    if parameters.get("warrant"):
+        _check_time(parameters["settle_at"])
+        for name, first in house.listed_terms.items():
+            if parameters[name] not in (first, getattr(house.terms, name)):
+                raise reasons.INVALID(f"{name} holds for the whole clearing house: change it with set_clearing")
+
+
+@hooks.listed.listen()
+def _join_house(market: Market, instrument: Instrument) -> None:
+    if instrument.clears_centrally:
+        house = market.part(ClearingHouse)
+        house.instruments.append(instrument)
+        if instrument.parameters.get("warrant") and not house.listed_terms:
+            house.listed_terms, house.month = _house_terms(instrument.parameters), first_of_month(market.today)
+        _plan_clearing_day(market)
+
+
+@hooks.handles(SetClearing)
+def set_clearing(market: Market, command: SetClearing) -> None:
+    changes = {name: value for name in command.KEYS if (value := getattr(command, name)) is not None}
+    if not changes:
+        raise reasons.INVALID(f"set_clearing needs one of {', '.join(f'{name}=' for name in command.KEYS)}")
+    _check_time(command.settle_at)
+    house = market.part(ClearingHouse)
+    house.changed_terms |= changes
+    market.emit(ClearingSet(**_house_terms(house.listed_terms | house.changed_terms)))
+    _plan_clearing_day(market)
+
+
+def _last_close(house: ClearingHouse) -> int:
+    end: int = max(instrument.parameters["hours"][-1][1] for instrument in house.instruments)
+    return end
+
+
+@hooks.day_started.listen()
+def _plan_clearing_day(market: Market) -> None:
+    """Called again whenever a time may have changed. A timer for a time that no longer holds does nothing."""
+    house, start = peek(market), midnight(market.today)
+    if not (market.now and house.instruments):
+        return
+    if market.now <= start + _last_close(house) < start + LAST_MOMENT:
+        market.schedule(start + _last_close(house), "clear_centrally", _last_close(house), rank=_AFTER_CLOSES)
+    market.schedule(start + house.terms.settle_at, "settle_centrally", house.terms.settle_at, rank=_AFTER_CLOSES)
+
+
+@hooks.timer("clear_centrally")
+def _clear(market: Market, clock: int) -> None:
+    house = market.part(ClearingHouse)
+    if clock == _last_close(house) and market.calendar.is_trading_day(market.today):
+        netting.clear(market, house)
+
+
+@hooks.timer("settle_centrally")
+def _settle(market: Market, clock: int) -> None:
+    house = market.part(ClearingHouse)
+    if clock == house.terms.settle_at and house.settled_day < market.today:
+        house.settled_day = market.today
+        delivery.settle(market, house)
