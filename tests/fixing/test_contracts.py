@@ -1,0 +1,171 @@
+"""From the base price to delivery."""
+
+from tests.fixing.session import declaration, in_round, only, paired
+
+DUE = "at time=2026-06-02T16:00:00"
+
+
+def pairs(events):
+    return [row[1:] for row in only(events, "pairing", "side", "account", "counterparty", "qty") if row[0] == "buy"]
+
+
+def payments(events):
+    return only(events, "fixing_payment", "account", "kind", "amount", "owed")
+
+
+def test_who_may_add_and_how_much():
+    session = in_round(threshold=50)
+    session.round(A=150, B=-100)
+    session.refused(declaration("A", -10), "not_allowed", "heavy side", "art. 27")
+    session.refused(declaration("C", 10), "not_allowed", "to sell", "50")
+    session.refused(declaration("C", -60), "not_allowed", "imbalance of 50")
+    session.declare(B=-30)
+    session.refused(declaration("B", -30), "not_allowed", "60 in all")
+
+
+def test_additions_count_in_time_order_until_the_imbalance_is_gone():
+    session = in_round(threshold=50)
+    session.round(A=150, B=-100)
+    assert only(session.declare(C=-30, B=-50, D=-10), "fixing_state", "sell_qty") == [(130,), (150,), (150,)]
+    assert pairs(session.next()) == [("A", "B", 100), ("A", "C", 30), ("A", "B", 20)]
+    assert session.held() == {"A": 15_000, "B": 12_000, "C": 3000}
+
+
+def test_the_heavy_side_is_cut_latest_first_and_an_increase_takes_a_new_time():
+    session = in_round(threshold=50)
+    session.declare(A=40, B=50, C=-100)
+    session.declare(A=70, D=10)
+    events = session.next(2)
+    assert only(events, "declaration", "account", "status", "qty") == [("A", "cut", 50), ("D", "cut", 0)]
+    assert pairs(events) == [("A", "C", 40), ("B", "C", 50), ("A", "C", 10)]
+    session.refused("confirm fixing=F account=D", "not_allowed", "art. 28")
+
+
+def test_a_carried_declaration_keeps_its_time_and_a_withdrawn_one_loses_it():
+    session = in_round()
+    session.round(E=-30, A=200)
+    session.declare(B=-30, C=-30)
+    session.declare(B=0)
+    assert pairs(session.round(B=-30, A=90)) == [("A", "E", 30), ("A", "C", 30), ("A", "B", 30)]
+
+
+def test_a_contract_needs_both_confirmations():
+    session = paired()
+    assert not only(session.confirm("B"), "trade")
+    session.refused("confirm fixing=F account=B", "not_allowed")
+    events = session.confirm("A")
+    assert only(events, "trade", "method", "buyer", "seller", "qty") == [("fixing", "A", "B", 100)]
+    assert only(events, "fixing_state", "phase") == [("ended",)]
+    assert session.one("show_quote symbol=SN", "quote")["last"] == "1000.00"
+    assert (session.cash("A"), session.held()) == ("1000000.00", {"A": 10_000, "B": 10_000})
+
+
+def test_a_contract_never_takes_the_id_of_an_order():
+    session = paired()
+    session.ok("list symbol=H rulebook=hubei prev_close=9\norder id=F-1-buy account=A symbol=H side=buy qty=1 price=9")
+    assert only(session.confirm("AB"), "trade", "buy_id") == [("F-1-buy+",)]
+    session.ok("cancel id=F-1-buy")
+
+
+def test_who_does_not_confirm_pays_the_other():
+    session = paired()
+    session.confirm("A")
+    assert payments(session.next()) == [("B", "penalty", "-5000.00", "0.00"), ("A", "penalty", "5000.00", "0.00")]
+    assert not session.held()
+    session.refused("confirm fixing=F account=B", "too_late")
+
+
+def test_if_neither_confirms_the_penalties_offset():
+    session = paired()
+    events = session.next()
+    assert only(events, "pairing", "status") == [("lapsed",), ("lapsed",)]
+    assert not payments(events)
+    assert not session.held()
+
+
+def test_delivery_is_against_payment_and_may_use_the_margin():
+    session = paired(cash=60_000)
+    session.confirm("AB")
+    session.ok("transfer_in account=B symbol=SN qty=100")
+    assert session.one("deliver fixing=F account=A", "pairing")["text"] == "account A lacks 40000.00"
+    assert session.one("deliver fixing=F account=B", "pairing")["text"] == "the counterparty is not ready"
+    events = session.ok("deposit account=A amount=40000\ndeliver fixing=F account=B")
+    moved = only(events, "fixing_payment", "account", "amount", "qty", "cash")
+    assert moved == [("A", "-100000.00", 100, "0.00"), ("B", "100000.00", -100, "160000.00")]
+    assert session.one("show_account account=A symbol=SN", "account")["qty_available"] == 100
+    assert not session.held()
+    assert not payments(session.ok(DUE))
+
+
+def test_a_contract_that_both_can_meet_is_delivered_when_due():
+    session = paired(serial_numbers="yes")
+    session.confirm("AB")
+    session.ok("transfer_in account=B symbol=SN qty=100")
+    assert [kind for _, kind, _, _ in payments(session.ok(DUE))] == ["goods", "goods"]
+    session.ok("transfer_out account=A symbol=SN qty=40\nat time=2026-06-03T09:00:00")
+
+
+def test_who_does_not_deliver_or_pay_pays_the_other():
+    session = in_round(cash=50_000)
+    session.round(A=100, B=-100, C=10, D=-10)
+    session.confirm("ABCD")
+    session.ok("transfer_in account=B symbol=SN qty=100\ntransfer_in account=D symbol=SN qty=9")
+    assert not payments(session.ok("at time=2026-06-02T15:59:59"))
+    session.ok(DUE)
+    assert [session.cash(account) for account in "ABCD"] == ["45000.00", "55000.00", "50500.00", "49500.00"]
+    assert not session.held()
+
+
+def test_goods_bought_in_one_fixing_meet_a_sale_in_another():
+    session = paired()
+    session.confirm("AB")
+    session.ok("fixing id=G symbol=SN start=2026-06-01T11:00:00 fallback_price=1000\nat time=2026-06-01T11:05:00")
+    session.ok("declare fixing=G account=B side=buy qty=100\ndeclare fixing=G account=C side=sell qty=100")
+    session.ok("at time=2026-06-01T11:06:00\nconfirm fixing=G account=B\nconfirm fixing=G account=C")
+    session.ok("transfer_in account=C symbol=SN qty=100")
+    assert {kind for _, kind, _, _ in payments(session.ok(DUE))} == {"goods"}
+    assert session.one("show_account account=A symbol=SN", "account")["qty"] == 100
+
+
+def test_a_penalty_beyond_the_cash_waits_as_a_debt():
+    session = in_round(cash=2000)
+    session.ok("assess_collateral account=A amount=10000\nassess_collateral account=B amount=10000")
+    session.round(A=100, B=-100)
+    session.confirm("A")
+    assert payments(session.next())[0] == ("B", "penalty", "-2000.00", "3000.00")
+    session.ok("fixing id=G symbol=SN start=2026-06-01T11:00:00\nat time=2026-06-01T11:00:00")
+    session.refused("propose fixing=G account=B price=1000", "restricted", "3000.00", "art. 31")
+    session.ok("deposit account=B amount=1000\nat time=2026-06-12T09:00:00")
+    assert session.one("show_collateral account=B", "collateral")["owed"] == "2000.00"
+    session.ok("deposit account=B amount=2500\ndeliver fixing=F account=B")
+    assert (session.cash("A"), session.cash("B")) == ("7000.00", "500.00")
+
+
+def test_fees():
+    session = paired(fee_rate=0.00012345, commission_rate=0.0002, delivery_fee_rate=0.001)
+    session.ok("transfer_in account=B symbol=SN qty=100")
+    paid = [(kind, amount) for account, kind, amount, _ in payments(session.confirm("AB")) if account == "A"]
+    assert paid == [("fee", "-12.35"), ("commission", "-20.00"), ("goods", "-100000.00"), ("delivery_fee", "-100.00")]
+    assert (session.cash("A"), session.cash("B")) == ("899867.65", "1099867.65")
+    assert session.market.ledger.fees.cash == 224_70
+    assert session.market.member("MA").commission.cash == 20_00
+
+
+def test_a_closure_or_deferred_settlement_puts_delivery_off():
+    session = paired()
+    session.confirm("AB")
+    session.ok("holiday date=2026-06-02\ndefer_settlement symbol=SN")
+    assert set(only(session.ok(DUE), "pairing", "due")) == {("2026-06-03T16:00:00",)}
+    session.ok("transfer_in account=B symbol=SN qty=100")
+    assert set(only(session.ok("at time=2026-06-03T16:00:00"), "pairing", "due")) == {("2026-06-04T16:00:00",)}
+    session.ok("resume_settlement symbol=SN\nat time=2026-06-04T16:00:00")
+    assert session.cash("B") == "1100000.00"
+
+
+def test_a_contract_that_delisting_made_impossible_is_void():
+    session = paired()
+    session.confirm("AB")
+    events = session.ok(f"delist symbol=SN\n{DUE}")
+    assert only(events, "pairing", "status") == [("void",), ("void",)]
+    assert not payments(events)
+    assert not session.held()
