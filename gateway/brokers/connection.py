@@ -27,7 +27,7 @@ from gateway.fix.stream import Stream
 CLOSE_SECONDS = 5  # For the last messages to leave.
 _PILE_BYTES = 1 << 16  # Of input that waits, before the socket is left to fill instead.
 
-log = logging.getLogger("tanex")
+log = logging.getLogger("fix")
 
 
 def _unix_ms() -> int:
@@ -201,7 +201,8 @@ class Connection(asyncio.Protocol):
         if self.floor.by_comp_id.get(self.comp_id) is self:
             del self.floor.by_comp_id[self.comp_id]
         if not orderly and (self.line.stream.sender or self.line.stream.data):
-            log.warning("FIX %r at %s: %s", to_text(self.line.stream.sender[:64]), self.address, cause)
+            facts = {"comp_id": to_text(self.line.stream.sender[:64]), "address": self.address, "cause": cause}
+            log.warning("connection closed" if self._is_logged_on else "logon refused", extra=facts)
         if self._is_logged_on:
             self.submit(LogOff(cause=cause, orderly=orderly), 0)
         self._set_timer(asyncio.get_running_loop().call_later(CLOSE_SECONDS, self._transport.abort))
@@ -217,7 +218,6 @@ class Connection(asyncio.Protocol):
     def submit(self, command: Command, seq: int) -> None:
         if self._put_off is None:
             self._link.submit(command, self.line.session, seq)
-            self._link.flush_soon()
         else:
             self._put_off.append((command, seq))
 

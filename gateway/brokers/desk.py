@@ -33,8 +33,8 @@ class Desk:
         self._watchers: dict[str | None, dict[Key, Watcher]] = {}  # By symbol, and under None for any.
         self._subscriptions = 0
 
-    @property
-    def quotes(self) -> Mapping[str, Quote]:
+    async def quotes(self) -> Mapping[str, Quote]:
+        await self._feed.refresh()
         return self._feed.quotes
 
     async def query(self, name: str, *arguments: Any) -> Any:

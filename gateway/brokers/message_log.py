@@ -67,7 +67,7 @@ class MessageLog:
                 file.write(self.out.data[:size])
         except OSError as error:
             if not self.is_failing:
-                logging.getLogger("tanex").warning("the FIX message log is losing messages: %s", error)
+                logging.getLogger("fix").warning("the message log is losing messages", extra={"cause": error})
             self.is_failing = True
         else:
             self.is_failing = False

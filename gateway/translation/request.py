@@ -9,6 +9,7 @@ from engine.messages.vocabulary.market import Quote
 from gateway.fix.dictionary import FIELDS
 from gateway.fix.message import Fields, Message
 
+SNAPSHOT, UNSUBSCRIBE = b"0", b"2"  # SubscriptionRequestType.
 _SIDES = {b"1": codes.BUY, b"2": codes.SELL}
 
 
@@ -28,8 +29,8 @@ class Client(Protocol):
     comp_id: str
     member: str
 
-    @property
-    def quotes(self) -> Mapping[str, Quote]: ...
+    async def quotes(self) -> Mapping[str, Quote]:
+        """By symbol, as of every command sent so far."""
 
     async def query(self, name: str, *arguments: Any) -> Any:
         """Ask the engine."""

@@ -1,0 +1,68 @@
+"""Both directions of the FIX traffic in order of time: the message log, and the deliveries in the event log."""
+
+import heapq
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from engine.messages.codec import unpack
+from engine.messages.codes import DELIVERY
+from engine.messages.eventlog import chunks
+from engine.messages.units import to_bytes
+from engine.messages.wire import Reader
+from gateway.brokers.message_log import read_log
+from gateway.brokers.reports import Delivery
+from gateway.brokers.resend import write_delivery
+from gateway.fix.builder import Builder
+
+_MESSAGE_END = re.compile(rb"(?<=\x0110=\d{3}\x01)(?=8=FIX)")
+
+
+class Entry(NamedTuple):
+    time: int
+    direction: str
+    comp_id: str
+    address: str  # Empty for what went out.
+    message: bytes
+
+
+def transcript(data: Path, comp_id: str | None = None) -> Iterator[Entry]:
+    sources = (unpack(source) for source in dict.fromkeys(source for _, source, _ in read_log(data)))
+    names = {number: (name, ours) for number, name, ours, _ in sources if number and comp_id in (None, name)}
+    return heapq.merge(_incoming(data, comp_id), _outgoing(data, names), key=lambda entry: entry.time)
+
+
+def _incoming(data: Path, comp_id: str | None) -> Iterator[Entry]:
+    for time, source, received in read_log(data):
+        _, name, _, address = unpack(source)
+        if comp_id in (None, name):
+            for message in _MESSAGE_END.split(received):
+                yield Entry(time, "in", name, address, message)
+
+
+def _outgoing(data: Path, names: dict[int, tuple[str, str]]) -> Iterator[Entry]:
+    builders = {number: Builder(to_bytes(ours), to_bytes(name)) for number, (name, ours) in names.items()}
+    delivery = Delivery()
+    for position, chunk in chunks(data) if names else ():
+        records, event = Reader(chunk), Reader(chunk)
+        while records.advance():
+            if records.kind != DELIVERY:
+                continue
+            delivery.read(records, position + records.start)
+            if not (out := builders.get(delivery.session)):
+                continue
+            if delivery.event >= position:
+                event.load(chunk)
+                event.seek(delivery.event - position)
+            elif not _load_earlier(event, data, delivery.event):
+                continue
+            write_delivery(out, delivery, event)
+            yield Entry(delivery.sent, "out", names[delivery.session][0], "", out.take())
+
+
+def _load_earlier(event: Reader, data: Path, position: int) -> bool:
+    """False if it has been deleted."""
+    start, chunk = next(chunks(data, position), (0, b""))
+    event.load(chunk)
+    return start == position and event.advance()
