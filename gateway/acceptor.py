@@ -4,19 +4,17 @@ import asyncio
 import ssl
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gateway.brokers.connection import Connection
 from gateway.brokers.floor import MAX_STRANGERS, Floor
+from gateway.feed import Feed
 from gateway.fix.session import LOGON_SECONDS, LOGOUT_SECONDS
-
-if TYPE_CHECKING:
-    from gateway.feed import Feed
-    from gateway.link import Link
+from gateway.link import Link
 
 
 class Acceptor:
-    def __init__(self, link: "Link", feed: "Feed", *, data: Path, comp_id: str, tls: ssl.SSLContext | None) -> None:
+    def __init__(self, link: Link, feed: Feed, *, data: Path, comp_id: str, tls: ssl.SSLContext | None) -> None:
         self._floor, self._tls = Floor(link, feed, data, comp_id), tls
         self._server: asyncio.Server | None = None
         link.listeners.append(self._floor.router.route)

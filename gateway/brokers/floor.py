@@ -12,19 +12,19 @@ from engine.messages.vocabulary.sessions import SessionChanged
 from gateway.brokers.message_log import MessageLog
 from gateway.brokers.passwords import Passwords
 from gateway.brokers.router import Router
+from gateway.feed import Feed
 from gateway.fix.scanner import Scanner
+from gateway.link import Link
 
 if TYPE_CHECKING:
     from gateway.brokers.connection import Connection
-    from gateway.feed import Feed
-    from gateway.link import Link
 
 MAX_STRANGERS = 2048  # Connections that have not logged on.
 MAX_STRANGERS_PER_HOST = 512
 
 
 class Floor:
-    def __init__(self, link: "Link", feed: "Feed", data: Path, comp_id: str) -> None:
+    def __init__(self, link: Link, feed: Feed, data: Path, comp_id: str) -> None:
         self.link, self.feed, self.data, self.comp_id = link, feed, data, to_bytes(comp_id)
         self.scanner = Scanner()
         self.events = EventLog(data)

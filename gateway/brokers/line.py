@@ -11,10 +11,10 @@ from gateway.brokers.order_entry import write_request
 from gateway.fix.builder import Builder
 from gateway.fix.codes import INCOMPLETE, ROUTINE
 from gateway.fix.stream import Stream
+from gateway.link import Link
 
 if TYPE_CHECKING:
     from gateway.brokers.connection import Connection
-    from gateway.link import Link
 
 # One turn's share of the event loop, in orders. A message that takes the slow path counts as many.
 _TURN = 1024
@@ -25,7 +25,8 @@ _SPARE_RATE = 1000
 
 class Line:
     connection: "Connection"
-    link: "Link"
+    link: Link
+    peers: dict["Connection", None]  # All connections, this one too.
     stream: Stream
     log: MessageLog
     source: bytes  # Who this is, for the message log.
@@ -47,9 +48,10 @@ class Line:
     messages_in: int = 0
     messages_out: int = 0
 
-    def __init__(self, connection: "Connection", link: "Link", stream: Stream, log: MessageLog) -> None:
+    def __init__(self, connection: "Connection", link: Link, stream: Stream, log: MessageLog) -> None:
         self.connection = connection
         self.link = link
+        self.peers = connection.floor.connections
         self.stream = stream
         self.log = log
         self.source = b""
@@ -99,7 +101,10 @@ class Line:
                 is_plain = False
         if stream.at > start:
             self.log.add(self.source, unix_ms, stream.data, start, stream.at, is_plain)
-        link.flush_soon()
+        if len(self.peers) > 1:
+            link.flush_soon()
+        else:
+            link.flush()
         if self.max_rate and self.handled > 2 * self.max_rate + _SPARE_RATE:
             self.connection.rest(self.second + 1 - now)
         elif found != INCOMPLETE:

@@ -1,4 +1,4 @@
-"""Market data: snapshots, and subscriptions by full or incremental refresh. Under load only the newest state is sent."""
+"""Market data: snapshots, and subscriptions by full or incremental refresh. Under load only the newest is sent."""
 
 from engine.messages.reasons import DUPLICATE_ID, Refusal
 from engine.messages.units import price_text

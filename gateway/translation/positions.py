@@ -21,14 +21,14 @@ async def positions(request: Request) -> Reply | list[Reply]:
     def report(number: int, holding: dict[str, Any] | None) -> Reply:
         fields: Fields = [(730, 0), (731, _THEORETICAL), (734, 0)]
         if holding:
-            quote = quotes[holding["symbol"]]
+            quote, available_qty = quotes[holding["symbol"]], holding["qty_available"]
             fields = [
                 (55, quote.symbol),
                 (730, price_text(quote.close or quote.last or quote.prev_close)),
                 (731, _FINAL if quote.close else _THEORETICAL),
                 (734, price_text(quote.prev_close)),
-                *[(702, 2), (703, "TOT"), (704, holding["qty"]), (703, "DLV"), (704, holding["qty_available"])],
             ]
+            fields = [*fields, (702, 2), (703, "TOT"), (704, holding["qty"]), (703, "DLV"), (704, available_qty)]
         cash, available = amount_text(account["cash"]), amount_text(account["cash_available"])
         amounts: Fields = [(753, 2), (707, "CASH"), (708, cash), (707, "CRES"), (708, available)]
         return reply(b"AP", number, len(holdings), 0, [(724, 0), (715, today), (15, "CNY"), *fields, *amounts])

@@ -62,10 +62,13 @@ async def security_status(request: Request) -> list[Reply]:
         before, sent = sent, (quote.status, quote.limit_up, quote.limit_down)
         prices = {332: quote.limit_up, 333: quote.limit_down, 31: quote.last}
         fields: Fields = [
-            *[(324, request_id), (55, symbol), (325, bool(before))],
+            (324, request_id),
+            (55, symbol),
+            (325, bool(before)),
             (326, _SECURITY_STATUSES.get(quote.status, 18)),
             *[(tag, price and price_text(price)) for tag, price in prices.items()],
-            *[(60, time_value(quote.time)), (58, quote.status)],
+            (60, time_value(quote.time)),
+            (58, quote.status),
         ]
         return [] if sent == before else [Reply(b"f", fields)]
 
