@@ -51,8 +51,7 @@ class Publisher:
                 await self._prepare_sender(mqtt, feed["start"])
             jobs = [self._follow(control, feed), self._save_often(), self._send(mqtt)]
             tasks = [asyncio.create_task(job) for job in jobs]
-            for signal_number in (signal.SIGTERM, signal.SIGINT):
-                asyncio.get_running_loop().add_signal_handler(signal_number, tasks[0].cancel)
+            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, tasks[0].cancel)
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             for task in done:
                 if not task.cancelled():
