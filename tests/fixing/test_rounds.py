@@ -165,3 +165,12 @@ def test_the_public_state_has_totals_and_no_names():
             "time": "2026-06-01T10:06:20",
         }
     ]
+
+
+def test_past_the_limit_of_requests_an_account_can_still_withdraw(monkeypatch):
+    monkeypatch.setattr("engine.trading.fixing.state.MAX_REQUESTS", 1)
+    session = in_round()
+    session.declare(A=100)
+    session.refused(declaration("A", 90), "over_limit")
+    session.declare(A=0)
+    session.refused(declaration("A", 0), "over_limit")

@@ -61,9 +61,12 @@ def _check_new_business(market: Market, fixing: Fixing, position: FixingPosition
     """Returns the margin rate for it."""
     _check_running(fixing)
     seat = members.check_standing(market, position.account, fixing.instrument)
+    return max(fixing.margin_rate, seat.margin_rate)
+
+
+def _check_room(position: FixingPosition) -> None:
     if position.requests >= state.MAX_REQUESTS:
         raise reasons.OVER_LIMIT(f"an account has at most {state.MAX_REQUESTS} requests in one fixing")
-    return max(fixing.margin_rate, seat.margin_rate)
 
 
 @hooks.handles(Propose)
@@ -71,6 +74,7 @@ def propose(market: Market, command: Propose) -> None:
     fixing, position = _look_up(market, command)
     instrument, account = fixing.instrument, position.account
     _check_phase(fixing, "proposals", state.PROPOSALS)
+    _check_room(position)
     _check_new_business(market, fixing, position)
     try:  # A proposal has no side, so only an account that may take neither is kept out.
         desk.check_allowed(account, instrument, BUY)
@@ -95,10 +99,11 @@ def declare(market: Market, command: Declare) -> None:
         _check_total(fixing, position, command.side, command.qty)
     _check_size(fixing, command.side, command.qty)
     qty = command.qty + (position.qty if adding else 0)
-    rises, changes = qty > position.qty, qty != position.qty
-    if rises or not changes:  # A reduction is like a cancel: nothing stops it.
+    changes = qty != position.qty
+    if not (changes and qty == position.carried):  # The limit must not stop a withdrawal.
+        _check_room(position)
+    if qty > position.qty:  # A reduction is like a cancel, which no halt or suspension stops.
         rate = _check_new_business(market, fixing, position)
-    if rises:
         _check_means(market, fixing, position, command.side, qty, rate)
         position.side, position.margin_rate = command.side, rate
     _record(market, fixing, position, command)
