@@ -126,6 +126,21 @@ def test_bad_and_repeated_requests_change_nothing(tmp_path):
         c.expect("3", {371: "38"})
 
 
+def test_a_member_that_was_offline_recovers_each_phase(tmp_path):
+    with proposing(tmp_path) as (exchange, a, b, c, _):
+        c.send("5")
+        while c.receive():
+            pass
+        exchange.ctl("at time=2026-06-01T10:05:00")
+        a.declare(BUY, 100)
+        b.declare(SELL, 100)
+        exchange.ctl("at time=2026-06-01T10:06:00")
+        c.log_on().send("2", (7, 1), (16, 0))
+        c.until("U65", {6205: "1000.00"})
+        phases = [message[6201] for message in c.seen if message[35] == "U65"]
+        assert phases == ["scheduled", "proposals", "round", "confirmation"]
+
+
 async def test_the_public_follows_on_mqtt(tmp_path):
     with proposing(tmp_path, mqtt=True) as (exchange, a, b, *_):
         where = MqttBroker("127.0.0.1", exchange.mqtt)
