@@ -114,7 +114,7 @@ class ScheduledAuction(Auction):
         self.start, self.reserve = command.start or 0, command.reserve or 0
         self.free_minutes, self.extend_minutes = command.free_minutes or 0, command.extend_minutes or 0
         if self.start <= market.now:
-            raise reasons.INVALID(f"the start, {time_text(self.start)}, is not in the future")
+            raise reasons.INVALID(f"the start must be later than now, {time_text(market.now)}")
         if self.start > market.now + MAX_NOTICE_DAYS * DAY_LENGTH:
             raise reasons.OVER_LIMIT(f"an auction starts within {MAX_NOTICE_DAYS} days")
         if not self.free_minutes:
