@@ -10,7 +10,7 @@ from gateway.translation.refusals import explain
 from gateway.translation.request import Reply, Request, date_value
 from gateway.translation.table import incoming, outgoing, rejection
 
-DUE_DATE = 5413
+DUE_DATE = 5113
 
 _EXEC_TYPES = {"traded": "F", "declined": "4", "cancelled": "4", "lapsed": "C"}
 _REJECT_REASONS = {"unknown_account": 1, "unknown_symbol": 2, "restricted": 3}

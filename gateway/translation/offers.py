@@ -23,8 +23,8 @@ from gateway.fix.message import time_value
 from gateway.translation.request import Reply, Request
 from gateway.translation.table import EVERYONE, incoming, outgoing
 
-OFFER_ID, RESERVE, FREE_MINUTES, EXTEND_MINUTES, DAYS, PRIORITY, PHASE = range(5401, 5408)
-BEST_PRICE, BID_COUNT, LIMIT_DOWN, LIMIT_UP, OFFER_COUNT = range(5408, 5413)
+OFFER_ID, RESERVE, FREE_MINUTES, EXTEND_MINUTES, DAYS, PRIORITY, PHASE = range(5101, 5108)
+BEST_PRICE, BID_COUNT, LIMIT_DOWN, LIMIT_UP, OFFER_COUNT = range(5108, 5113)
 
 # ExecType and OrdStatus. A request that has been granted is done, so that no client keeps it as an open order.
 _REQUEST_STATUS = {"waiting": "A", "admitted": "3", "approved": "3", "declined": "8", "lapsed": "C"}
@@ -114,7 +114,7 @@ def request_state(event: EnrolmentState | ExtensionState, exec_id: int) -> Reply
     )
 
 
-@incoming(b"UOR", command=WatchOffers, roles=EVERYONE)
+@incoming(b"U10", command=WatchOffers, roles=EVERYONE)
 def watch_offers(request: Request) -> WatchOffers:
     symbol, kind = _optional(request, 55, fields.NAME) or "", request.get(263)
     return WatchOffers(request_id=request.name(320), symbol=symbol, follow=kind == b"1", stop=kind == b"2")
@@ -122,7 +122,7 @@ def watch_offers(request: Request) -> WatchOffers:
 
 @outgoing(OffersListed)
 def offers_listed(event: OffersListed, exec_id: int) -> Reply:
-    return Reply(b"UOE", [(320, event.request_id), (OFFER_COUNT, event.count)])
+    return Reply(b"U11", [(320, event.request_id), (OFFER_COUNT, event.count)])
 
 
 @outgoing(OfferState)

@@ -40,7 +40,7 @@ class Member(Broker):
         self.report(id, "0", {5001: method})
 
     def bid(self, id, offer, symbol, price, qty=None):
-        self.request("bid", id, symbol, BUY, (5401, offer), (44, price), *([(38, qty)] if qty else []))
+        self.request("bid", id, symbol, BUY, (5101, offer), (44, price), *([(38, qty)] if qty else []))
 
     def deal(self, id, ref, symbol, side, other, qty, price, *fields):
         terms = (571, id), (820, ref), (570, "N"), (55, symbol), *fields, (32, qty), (31, price), (75, "20260302")
@@ -79,17 +79,17 @@ def venue(tmp_path):
 
 
 def open_auction(exchange, seller, *bidders):
-    terms = (168, "20260302-02:00:00"), (5402, "33.33"), (5403, 30), (5404, 10)  # 10:00 in Shanghai.
+    terms = (168, "20260302-02:00:00"), (5102, "33.33"), (5103, 30), (5104, 10)  # 10:00 in Shanghai.
     seller.offer("auction", "LOT", "SZA", 1000, 30, *terms)
     exchange.ctl("approve id=LOT")
-    seller.expect("6", {23: "LOT", 5407: "enrolling", 168: "20260302-02:00:00.000", 5402: None, 1: None})
+    seller.expect("6", {23: "LOT", 5107: "enrolling", 168: "20260302-02:00:00.000", 5102: None, 1: None})
     for bidder in bidders:
-        bidder.request("enroll", "e1", "SZA", BUY, (5401, "LOT"))
-        bidder.report("e1", "A", {5401: "LOT", 5407: "waiting"})
+        bidder.request("enroll", "e1", "SZA", BUY, (5101, "LOT"))
+        bidder.report("e1", "A", {5101: "LOT", 5107: "waiting"})
     exchange.ctl("admit offer=LOT account=A\nadmit offer=LOT account=B\nat time=2026-03-02T10:00:00")
     for bidder in bidders:
-        bidder.report("e1", "3", {5407: "admitted"})
-        bidder.expect("6", {23: "LOT", 5407: "free", 62: "20260302-02:30:00.000", 5402: None})
+        bidder.report("e1", "3", {5107: "admitted"})
+        bidder.expect("6", {23: "LOT", 5107: "free", 62: "20260302-02:30:00.000", 5102: None})
 
 
 def test_auction(venue):
@@ -97,7 +97,7 @@ def test_auction(venue):
     open_auction(exchange, s, a, b)
     a.bid("a1", "LOT", "SZA", 30)
     a.report("a1", "0", {38: "1000", 5001: "auction"})
-    b.expect("6", {5408: "30.00", 5409: "1"})
+    b.expect("6", {5108: "30.00", 5109: "1"})
     b.bid("b1", "LOT", "SZA", 30)
     b.refused("b1", "bid_price")
     b.bid("b2", "LOT", "SZA", 34)
@@ -108,7 +108,7 @@ def test_auction(venue):
     exchange.ctl("at time=2026-03-02T10:33:00")
     b.filled("b2", 1000, "34.00")
     s.filled("LOT", 1000, "34.00")
-    s.expect("6", {28: "C", 5407: "ended", 14: "1000"})
+    s.expect("6", {28: "C", 5107: "ended", 14: "1000"})
 
 
 @pytest.mark.parametrize("snapshot", [False, True], ids=["journal", "snapshot"])
@@ -143,8 +143,8 @@ def test_restart_in_the_middle_of_an_auction(venue, snapshot):
 
 def test_block_trade(venue):
     _, s, a, b = venue
-    a.send("UOR", (320, "w1"), (263, 1), (55, "SZA"))
-    a.expect("UOE", {320: "w1", 5412: "0"})
+    a.send("U10", (320, "w1"), (263, 1), (55, "SZA"))
+    a.expect("U11", {320: "w1", 5112: "0"})
     s.send("6", (23, "I1"), (28, "N"), (55, "SZA"), (54, SELL), (27, 20000), (44, 38), (1, "S"))
     s.report("I1", "0", {5001: "intent"})
     a.expect("6", {23: "I1", 28: "N", 5001: "intent", 27: "20000", 44: "38.00", 1: None})
@@ -152,30 +152,30 @@ def test_block_trade(venue):
     assert a.reply("AR", {571: "a0", 939: "1"})[58].startswith("lot_size: ")
     a.deal("a1", "I1", "SZA", BUY, "S", 10000, 37)
     a.report("a1", "0", {5001: "block"})
-    a.reply("AR", {571: "a1", 939: "0", 5407: "unmatched"})
+    a.reply("AR", {571: "a1", 939: "0", 5107: "unmatched"})
     s.deal("s1", "I1", "SZA", SELL, "A", 10000, 37)
     s.report("s1", "0")
     for member, id in (a, "a1"), (s, "s1"):
-        member.reply("AR", {571: id, 150: "F", 5407: "traded"})
+        member.reply("AR", {571: id, 150: "F", 5107: "traded"})
         member.filled(id, 10000, "37.00")
     s.send("6", (23, "I2"), (28, "C"), (26, "I1"), (55, "SZA"), (54, SELL), (27, 20000))
     s.report("I2", "4", {41: "I1"})
-    a.expect("6", {23: "I1", 28: "C", 5407: "cancelled"})
+    a.expect("6", {23: "I1", 28: "C", 5107: "cancelled"})
     b.has_heard_nothing()
 
 
 def test_whole_lot_auction(venue):
     exchange, s, a, b = venue
     s.offer("whole", "W", "CCER", 100, 20)
-    a.send("UOR", (320, "w1"), (263, 0))
-    a.expect("6", {23: "W", 5001: "whole", 5407: "free", 62: "20260304-02:00:00.000"})
-    a.expect("UOE", {5412: "1"})
+    a.send("U10", (320, "w1"), (263, 0))
+    a.expect("6", {23: "W", 5001: "whole", 5107: "free", 62: "20260304-02:00:00.000"})
+    a.expect("U11", {5112: "1"})
     a.bid("a1", "W", "CCER", 20)
     a.report("a1", "0")
     exchange.ctl("at time=2026-03-04T10:04:00")
     b.bid("b1", "W", "CCER", "20.1")
     b.report("b1", "0")
-    b.expect("6", {5407: "cycles", 62: "20260304-02:09:00.000"})
+    b.expect("6", {5107: "cycles", 62: "20260304-02:09:00.000"})
     a.report("a1", "4")
     exchange.ctl("at time=2026-03-04T10:09:00")
     b.filled("b1", 100, "20.10")
@@ -216,35 +216,35 @@ def test_negotiated_transfer(venue):
     exchange, s, a, _ = venue
     s.deal("s0", "N1", "CCER", SELL, "A", 5, 99)
     s.report("s0", "0")
-    s.reply("AR", {5407: "unmatched"})
+    s.reply("AR", {5107: "unmatched"})
     sides = (552, 1), (54, SELL), (37, "s0")
     terms = (570, "N"), (55, "CCER"), (32, 5), (31, 99), (75, "20260302"), (60, ...)
     s.send("AE", (571, "s0-x"), (487, 1), (572, "s0"), *terms, *sides)
     s.report("s0-x", "4")
-    s.reply("AR", {571: "s0", 5407: "cancelled"})
+    s.reply("AR", {571: "s0", 5107: "cancelled"})
     s.deal("s1", "N1", "CCER", SELL, "A", 500, 9)
     s.report("s1", "0")
-    s.reply("AR", {5407: "unmatched"})
+    s.reply("AR", {5107: "unmatched"})
     a.deal("a1", "N1", "CCER", BUY, "S", 500, 9)
     a.report("a1", "0")
     exchange.ctl('request_documents ref=N1 text="营业执照"\nat time=2026-03-03T15:59:00\napprove ref=N1')
     for member, id in (a, "a1"), (s, "s1"):
-        member.reply("AR", {571: id, 5407: "waiting", 5413: "20260309"})
-        member.reply("AR", {5407: "documents", 58: "营业执照"})
-        member.reply("AR", {5407: "traded"})
+        member.reply("AR", {571: id, 5107: "waiting", 5113: "20260309"})
+        member.reply("AR", {5107: "documents", 58: "营业执照"})
+        member.reply("AR", {5107: "traded"})
         member.filled(id, 500, "9.00")
 
 
 def test_public_transfer(venue):
     exchange, s, a, b = venue
-    s.offer("public", "T", "HBEA", 10000, 40, (5405, 1), (5406, "qty"))
+    s.offer("public", "T", "HBEA", 10000, 40, (5105, 1), (5106, "qty"))
     a.bid("a0", "T", "HBEA", 40, 100)
     a.refused("a0", "unknown_id")
     exchange.ctl("approve id=T")
-    s.request("extend", "x1", "HBEA", SELL, (5401, "T"), (5405, 1))
+    s.request("extend", "x1", "HBEA", SELL, (5101, "T"), (5105, 1))
     s.report("x1", "A")
     exchange.ctl("approve id=T\nat time=2026-03-03T10:00:00")
-    s.report("x1", "3", {5407: "approved"})
+    s.report("x1", "3", {5107: "approved"})
     for member, id, price, qty in (a, "a1", 40, 6000), (b, "b1", 45, 7000):
         member.bid(id, "T", "HBEA", price, qty)
         member.report(id, "0")
@@ -263,10 +263,10 @@ def test_agreement_transfer(venue):
     s.report("s1", "0")
     a.deal("a1", "G1", "HBEA", BUY, "S", 100, 52, (915, "20260227"))
     a.report("a1", "0", {5001: "agreement"})
-    a.reply("AR", {5407: "waiting"})
+    a.reply("AR", {5107: "waiting"})
     [terms] = [event for event in exchange.ctl("approve ref=G1") if event["event"] == "trade_terms"]
     assert (terms["ref"], terms["signed"]) == ("G1", "2026-02-27")
-    a.reply("AR", {5407: "traded"})
+    a.reply("AR", {5107: "traded"})
     a.filled("a1", 100, "52.00")
 
 
@@ -276,28 +276,28 @@ def test_requests_that_make_no_sense_are_refused(venue):
     lot = (38, 10), (44, 21)
     for reason, method, id, symbol, side, *fields in [
         ("invalid", "fixed", "a/b", "CCER", BUY, *lot),
-        ("invalid", "fixed", "r", "CCER", BUY, *lot, (5401, "F")),
-        ("invalid", "fixed", "r", "CCER", BUY, *lot, (5405, 2)),
+        ("invalid", "fixed", "r", "CCER", BUY, *lot, (5101, "F")),
+        ("invalid", "fixed", "r", "CCER", BUY, *lot, (5105, 2)),
         ("duplicate_id", "fixed", "F", "CCER", BUY, *lot),
         ("not_allowed", "fixed", "r", "CCER", BUY, *lot, (59, 3)),
-        ("invalid", "auction", "r", "SZA", BUY, *lot, (168, "00010101-00:00:00"), (5403, 1), (5404, 1)),
-        ("over_limit", "auction", "r", "SZA", BUY, *lot, (168, "99991231-23:59:59"), (5403, 1), (5404, 1)),
-        ("invalid", "bid", "r", "CCER", SELL, *lot, (5401, "F")),
-        ("invalid", "bid", "r", "SZA", BUY, *lot, (5401, "F")),
+        ("invalid", "auction", "r", "SZA", BUY, *lot, (168, "00010101-00:00:00"), (5103, 1), (5104, 1)),
+        ("over_limit", "auction", "r", "SZA", BUY, *lot, (168, "99991231-23:59:59"), (5103, 1), (5104, 1)),
+        ("invalid", "bid", "r", "CCER", SELL, *lot, (5101, "F")),
+        ("invalid", "bid", "r", "SZA", BUY, *lot, (5101, "F")),
         ("invalid", "bid", "r", "CCER", BUY, *lot),
-        ("not_allowed", "enroll", "r", "CCER", BUY, (5401, "F")),
-        ("not_allowed", "extend", "r", "CCER", SELL, (5401, "F"), (5405, 1)),
+        ("not_allowed", "enroll", "r", "CCER", BUY, (5101, "F")),
+        ("not_allowed", "extend", "r", "CCER", SELL, (5101, "F"), (5105, 1)),
     ]:
         a.request(method, id, symbol, side, *fields)
         a.refused(id, reason)
-    a.send("UOR", (320, "w1"), (263, 1), (55, "NONE"))
-    a.reply("j", {372: "UOR", 379: "w1", 380: "2"})
+    a.send("U10", (320, "w1"), (263, 1), (55, "NONE"))
+    a.reply("j", {372: "U10", 379: "w1", 380: "2"})
 
 
 def test_following_offers_stops_on_request(venue):
     _, s, a, _ = venue
     for id, kind in ("on", 1), ("off", 2):
-        a.send("UOR", (320, id), (263, kind))
-        a.expect("UOE", {320: id})
+        a.send("U10", (320, id), (263, kind))
+        a.expect("U11", {320: id})
     s.offer("fixed", "F", "CCER", 50, 21)
     a.has_heard_nothing()

@@ -3,16 +3,16 @@
 from gateway.fix.dictionary import extend, fields, message
 
 fields(
-    string="5401 OfferID, 5406 OfferPriority, 5407 Phase",
-    price="5402 ReservePrice, 5408 BestBidPrice, 5410 OfferLimitDown, 5411 OfferLimitUp",
-    int="5403 FreeMinutes, 5404 ExtendMinutes, 5405 OfferDays, 5409 BidCount, 5412 OfferCount",
-    localmktdate="5413 DueDate",
+    string="5101 OfferID, 5106 OfferPriority, 5107 Phase",
+    price="5102 ReservePrice, 5108 BestBidPrice, 5110 OfferLimitDown, 5111 OfferLimitUp",
+    int="5103 FreeMinutes, 5104 ExtendMinutes, 5105 OfferDays, 5109 BidCount, 5112 OfferCount",
+    localmktdate="5113 DueDate",
 )
 
-extend("D", "5401 5402 5403 5404 5405 5406")
-extend("8", "5401 5405 5407")
-extend("6", "1 14 168 5001 5403 5404 5405 5406 5407 5408 5409 5410 5411")
-extend("AR", "37 5407 5413")
+extend("D", "5101 5102 5103 5104 5105 5106")
+extend("8", "5101 5105 5107")
+extend("6", "1 14 168 5001 5103 5104 5105 5106 5107 5108 5109 5110 5111")
+extend("AR", "37 5107 5113")
 
-message("UOR", "OfferListRequest", "320! 263! 55")
-message("UOE", "OfferListEnd", "320! 5412!")
+message("U10", "OfferListRequest", "320! 263! 55")
+message("U11", "OfferListEnd", "320! 5112!")
