@@ -22,6 +22,7 @@ _REPORT = 56  # 8
 _REJECTED = 56  # 8
 _PENDING_CANCEL = 54  # 6
 _PENDING_NEW = 65  # A
+_EXPIRED = 67  # C
 _PENDING_REPLACE = 69  # E
 
 _REFUSALS = {
@@ -144,7 +145,8 @@ class Broker:
         if exec_type == _REJECTED:
             raise Failed(f"the acceptor refused an order: {self._explain(start, end)}")
         self.tally.reports.put(exec_type, self.tally.reports.get(exec_type) + 1)
-        if exec_type not in (_PENDING_NEW, _PENDING_CANCEL, _PENDING_REPLACE):
+        # An expiry may be of yesterday's order with the same id.
+        if exec_type not in (_PENDING_NEW, _PENDING_CANCEL, _PENDING_REPLACE, _EXPIRED):
             self._answer(start, end, time)
 
     def _answer(self, start: int, end: int, time: int) -> None:

@@ -46,6 +46,7 @@ class Run:
     end: int
     seconds: float
     generator_seconds: float  # Of CPU, system calls included.
+    server_seconds: dict[str, float] = field(default_factory=dict)  # Of CPU, by process.
 
     @property
     def rate(self) -> float:

@@ -55,6 +55,12 @@ def tree(pid: int) -> list[int]:
     return found
 
 
+def program(pid: int) -> str:
+    """The package of a `python -m`, else the name of the executable."""
+    words = _proc(pid, "cmdline").split("\0")
+    return words[words.index("-m") + 1].partition(".")[0] if "-m" in words else Path(words[0]).name
+
+
 def cpu_seconds(pids: Sequence[int]) -> float:
     return sum(int(ticks) for pid in pids for ticks in _stat(pid)[11:13]) / os.sysconf("SC_CLK_TCK")
 
@@ -65,7 +71,7 @@ def memory_bytes(pids: Sequence[int]) -> int:
     return 1024 * sum(int(line[1]) for line in lines if line[0] in ("RssAnon:", "RssShmem:"))
 
 
-def settle(pid: int, most_seconds: float = 30) -> None:
+def settle(pid: int, most_seconds: float) -> None:
     """Wait until a process tree has finished what it had left to do."""
     deadline = time.monotonic() + most_seconds
     while time.monotonic() < deadline:

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 
 from bench.flow import Flow
 from bench.load import Acceptor, Load, Run, connect
-from bench.processes import pinned
+from bench.processes import cpu_seconds, pinned, program, tree
 from bench.server import stocked
 from bench.suite import Bench
 
@@ -27,7 +27,10 @@ def tanex_run(
         stocked(bench.folder, flow, *options, durability=durability, environment=environment) as server,
         server.load(flow) as load,
     ):
-        return pace(load)
+        before = {pid: cpu_seconds([pid]) for pid in tree(server.pid)}
+        run = pace(load)
+        run.server_seconds = {program(pid): cpu_seconds([pid]) - seconds for pid, seconds in before.items()}
+        return run
 
 
 def peer_run(

@@ -32,6 +32,7 @@ class Server:
     fix: tuple[str, int]
     mqtt: tuple[str, int]
     web: tuple[str, int]
+    polls: bool  # It then never looks idle.
 
     def ctl(self, lines: Sequence[str]) -> list[dict[str, Any]]:
         """Run a script, and return its events."""
@@ -56,7 +57,7 @@ class Server:
             yield feed
 
     def settle(self) -> None:
-        processes.settle(self.pid)
+        processes.settle(self.pid, 0.1 if self.polls else 30)
 
     def memory_bytes(self) -> int:
         """Of all its processes, the broker included, once they are idle."""
@@ -83,7 +84,7 @@ def serve(
     command = [*TANEX, "serve", "--data", str(data), "--clock", "manual", "--durability", durability]
     command += ["--fix", _spell(fix), "--mqtt", _spell(mqtt), "--web", _spell(board) if web else "off", *options]
     with processes.started(command, environment) as pid:
-        yield Server(pid, data, fix, mqtt, board)
+        yield Server(pid, data, fix, mqtt, board, "--busy-poll" in options)
 
 
 @contextlib.contextmanager

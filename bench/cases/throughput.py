@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from bench.load import Run
 from bench.peers.echo import echo
 from bench.peers.quickfix import quickfix
 from bench.runs import PLACES, peer_run, rates, tanex_run
@@ -35,11 +36,18 @@ def _compare(bench: Bench, workload: str, pin: bool) -> float:
     )
     write, fsync, peer = rates(bench, outcomes)
     if pin:
-        shares = (100 * run.generator_seconds / run.seconds for run in outcomes[f"{setting}: tanex write"])
-        bench.figure(f"{setting}: generator's share with tanex write", shares, "% of the core")
+        _costs(bench, setting, outcomes[f"{setting}: tanex write"])
         bench.at_least(f"{workload}: write / QuickFIX", write / peer, 10)
         bench.at_least(f"{workload}: fsync / QuickFIX", fsync / peer, 5)
     return write
+
+
+def _costs(bench: Bench, setting: str, runs: list[Run]) -> None:
+    """Where the core's time went."""
+    spent = [(run.server_seconds | {"the generator": run.generator_seconds}, run.end - run.start) for run in runs]
+    for name in spent[0][0]:
+        costs = (1e6 * seconds.get(name, 0) / count for seconds, count in spent)
+        bench.figure(f"{setting}: tanex write, CPU of {name}", costs, "µs/order")
 
 
 def _limits(bench: Bench, write: float) -> None:
