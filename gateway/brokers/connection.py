@@ -200,7 +200,7 @@ class Connection(asyncio.Protocol):
             self.desk.close()
         if self.floor.by_comp_id.get(self.comp_id) is self:
             del self.floor.by_comp_id[self.comp_id]
-        if not orderly and (self.line.stream.sender or self.line.stream.data):
+        if not orderly and (self.line.stream.data or self not in self.floor.connections):  # Not for a mere probe.
             facts = {"comp_id": to_text(self.line.stream.sender[:64]), "address": self.address, "cause": cause}
             log.warning("connection closed" if self._is_logged_on else "logon refused", extra=facts)
         if self._is_logged_on:
