@@ -1,6 +1,6 @@
 """Real QuickFIX as a broker, configured as docs/fix.md says. It runs as a process of its own, driven by lines.
 
-In: `TYPE tag=value|...`, where a repeating group's entry is `count:tag=value`. Out: `in MESSAGE`, `out MESSAGE`, `logon`.
+In: `TYPE tag=value|...`, where a repeating group's entry is `count:tag=value`. Out: `in ...`, `out ...`, `logon`.
 """
 
 import os

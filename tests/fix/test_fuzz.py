@@ -116,8 +116,8 @@ class CheckedPeer(Peer):
             except Refusal:
                 slow.size = 0
             if SCANNER.message().fields == message.fields and write_request(SCANNER, fast, 1, seq):
-                assert (record := fast.take()) == slow.take()
-                reader = Reader(record)
+                reader = Reader(fast.take())
+                assert reader.data == slow.take()
                 assert reader.advance() and (reader.number(), reader.number()) == (1, seq) and read_command(reader)
 
 
