@@ -52,8 +52,6 @@ def approve(market: Market, command: Approve) -> None:
         review.approve(market, command.ref)
         return
     offer = _waiting_offer(market, command.id)
-    offer.instrument.check_listed()
-    desk.check_allowed(offer.order.account, offer.instrument, offer.order.side)
     if isinstance(offer, PublicTransfer) and offer.extension is not None:
         offer.check_extension(market, offer.extension.days)
         offer.decide_extension(market, "approved")

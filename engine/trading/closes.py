@@ -29,7 +29,6 @@ class CloseHistory:
     halt_due: bool = False
     special_days_left: int = 0
     special_base: int = 0
-    usual_band: int = 0
 
 
 @dataclass
@@ -85,7 +84,7 @@ def _record_closes(market: Market) -> None:
 
 
 def _latest(history: CloseHistory, count: int) -> list[PastClose]:
-    """None until there are that many."""
+    """Empty until there are that many."""
     return list(history.closes)[-count:] if 0 < count <= len(history.closes) else []
 
 
@@ -102,8 +101,7 @@ def _review_treatment(market: Market, instrument: Instrument, history: CloseHist
             history.special_days_left = rules.special_days
         else:
             instrument.name = instrument.name.removeprefix("*")
-            if instrument.band == rules.special_band:  # Unless the operator has set another meanwhile.
-                instrument.band = history.usual_band
+            instrument.band = instrument.parameters["band"]
     else:
         window = _latest(history, rules.special_window_days) if rules.special_closes else []
         if not window or sum(past.at_limit for past in window) < rules.special_closes:
@@ -111,7 +109,7 @@ def _review_treatment(market: Market, instrument: Instrument, history: CloseHist
         if not _has_moved(instrument.close, window[0].close, rules):
             return
         history.special_days_left, history.special_base = rules.special_days, window[0].close
-        history.usual_band, instrument.band = instrument.band, rules.special_band
+        instrument.band = rules.special_band
         instrument.name = f"*{instrument.name}"
     _announce_treatment(market, instrument, history)
 

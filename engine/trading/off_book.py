@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from engine.ledger.accounts import Account
 from engine.messages.codes import BUY
-from engine.messages.reasons import Refusal
 from engine.messages.units import to_text
 from engine.messages.vocabulary.deals import BlockTrades, TradeTerms
 from engine.trading import desk, hooks
@@ -15,8 +13,10 @@ from engine.trading.market import LATE, Market
 
 
 @dataclass
-class Unpublished:
-    symbols: dict[str, None] = field(default_factory=dict)
+class BlockDays:
+    """For each instrument with such a trade today, how many were last published: None until the close."""
+
+    counts: dict[str, int | None] = field(default_factory=dict)
 
 
 def deal_hours(instrument: Instrument) -> Periods:
@@ -26,15 +26,6 @@ def deal_hours(instrument: Instrument) -> Periods:
 
 def needs_approval(instrument: Instrument, method: str) -> bool:
     return method in instrument.parameters["approval_methods"]
-
-
-def may_trade(account: Account, instrument: Instrument, side: int) -> bool:
-    """An account can be restricted between making a commitment and the trade that follows from it."""
-    try:
-        desk.check_allowed(account, instrument, side)
-    except Refusal:
-        return False
-    return True
 
 
 def trade(
@@ -54,18 +45,32 @@ def trade(
             approved=approved,
         )
     )
-    if not made.live and instrument.symbol not in (pending := market.part(Unpublished).symbols):
-        pending[instrument.symbol] = None
+    if not made.live and instrument.symbol not in (counts := market.part(BlockDays).counts):
+        counts[instrument.symbol] = None
         closes = [
             close_on(market.today, periods) for periods in (instrument.parameters["hours"], deal_hours(instrument))
         ]
         market.schedule(max(closes), "publish_block_trades", instrument, rank=LATE)
 
 
+def _counts(market: Market) -> dict[str, int | None]:
+    days: BlockDays = market.parts.get(BlockDays.__name__) or BlockDays()
+    return days.counts
+
+
 @hooks.timer("publish_block_trades")
 def _publish(market: Market, instrument: Instrument) -> None:
-    del market.part(Unpublished).symbols[instrument.symbol]
-    if trades := [made for made in instrument.trades if not made.live]:
+    _counts(market)[instrument.symbol] = 0
+    restate_block_trades(market, instrument)
+
+
+def restate_block_trades(market: Market, instrument: Instrument) -> None:
+    """Publish the list again if it has changed, as it does when a trade is voided after the close."""
+    if (count := _counts(market).get(instrument.symbol)) is None:
+        return
+    trades = [made for made in instrument.trades if not made.live]
+    if len(trades) != count:
+        _counts(market)[instrument.symbol] = len(trades)
         market.emit(
             BlockTrades(
                 symbol=instrument.symbol,
@@ -79,3 +84,9 @@ def _publish(market: Market, instrument: Instrument) -> None:
                 turnover=sum(made.amount for made in trades),
             )
         )
+
+
+@hooks.settling.listen()
+def _end_block_day(market: Market, instrument: Instrument) -> None:
+    restate_block_trades(market, instrument)
+    _counts(market).pop(instrument.symbol, None)

@@ -116,8 +116,6 @@ def declare_deal(market: Market, command: DeclareDeal) -> None:
         raise reasons.DUPLICATE_ID(f"a deal with the ref {readable(deal.ref)!r} is already waiting for approval")
     if queue := deals_of(market).unmatched.get(deal.terms(other_side)):
         deal = next(iter(queue.values()))
-        if not off_book.may_trade(deal.orders[0].account, instrument, other_side):
-            raise reasons.NOT_ALLOWED("the counterparty can't trade at present")
     elif instrument.parameters["deal_intents"]:
         _check_intent(market, deal)
     desk.check(market, order)

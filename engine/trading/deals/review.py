@@ -4,7 +4,7 @@ from engine.messages import reasons
 from engine.messages.units import readable
 from engine.messages.vocabulary.deals import ReceiveDocuments, RequestDocuments, ShowDeals
 from engine.messages.vocabulary.offers import OffersListed
-from engine.trading import desk, hooks
+from engine.trading import hooks
 from engine.trading.deals.deal import Deal, deals_of
 from engine.trading.deals.declarations import check_open
 from engine.trading.market import Market
@@ -20,8 +20,6 @@ def _matched(market: Market, ref: str) -> Deal:
 def approve(market: Market, ref: str) -> None:
     deal = _matched(market, ref)
     check_open(market, deal.instrument)
-    for order in deal.orders:
-        desk.check_allowed(order.account, deal.instrument, order.side)
     deal.trade(market, market.now)
 
 

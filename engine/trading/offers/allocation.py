@@ -28,7 +28,8 @@ class Allocation(Offer):
         return -bid.price if bid.side == BUY else bid.price, -bid.qty
 
     def advance(self, market: Market) -> None:
-        self.conclude(market, sorted(self.bids.values(), key=self.rank), b"" if self.bids else b"no_bid")
+        self.award(market, sorted(self.bids.values(), key=self.rank))
+        self.finish(market, b"" if self.bids else b"no_bid")
 
     def bid(self, market: Market, bid: Order) -> None:
         self.check_bid(bid.qty, bid.price)

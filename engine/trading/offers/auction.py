@@ -10,7 +10,7 @@ from engine.ledger.accounts import Account
 from engine.messages import reasons
 from engine.messages.units import DAY_LENGTH, MINUTE, day_of, midnight, price_text, time_text
 from engine.messages.vocabulary.offers import BID_PRICE, EnrolmentState, MakeOffer
-from engine.trading import desk, off_book
+from engine.trading import desk
 from engine.trading.book import Order
 from engine.trading.deadlines import after_trading_time, nth_day
 from engine.trading.market import Market
@@ -51,7 +51,8 @@ class Auction(Offer):
         elif self.reserve and self.beats(self.reserve, self.best_price):
             self.finish(market, b"reserve_not_met")
         else:
-            self.conclude(market, list(self.bids.values()))
+            self.award(market, list(self.bids.values()))
+            self.finish(market)
 
     def check_bid(self, qty: int, price: int) -> None:
         super().check_bid(qty, price)
@@ -147,12 +148,19 @@ class ScheduledAuction(Auction):
             self.finish(market, b"no_bid")
 
     def _start(self, market: Market) -> None:
-        bidders = [each.account for each in self.enrolments.values() if each.phase == "admitted"]
-        if sum(off_book.may_trade(each, self.instrument, self.bid_side) for each in bidders) < self.rules.min_bidders:
+        if sum(map(self._may_bid, self.enrolments.values())) < self.rules.min_bidders:
             self.finish(market, b"too_few_bidders")
         else:
             self._lapse(market, WAITING)
             self.move_to(market, "free")
+
+    def _may_bid(self, enrolment: Enrolment) -> bool:
+        """An account may have been restricted or closed since it was admitted."""
+        try:
+            desk.check_allowed(enrolment.account, self.instrument, self.bid_side)
+        except reasons.Refusal:
+            return False
+        return enrolment.phase == "admitted"
 
     def wind_up(self, market: Market) -> None:
         if self.phase == "enrolling":

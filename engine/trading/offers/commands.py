@@ -127,7 +127,6 @@ def extend(market: Market, command: Extend) -> None:
     if not isinstance(offer, PublicTransfer) or offer.phase == WAITING:
         raise reasons.NOT_ALLOWED("only an approved offer with method=public can be extended")
     offer.instrument.check_open()
-    desk.check_allowed(offer.order.account, offer.instrument, offer.order.side)
     if offer.extension is not None:
         raise reasons.DUPLICATE_ID(f"an extension of {offer.id} is already waiting for approval")
     offer.check_extension(market, command.days)

@@ -164,8 +164,6 @@ class Offer:
             raise self.instrument.refusal(reasons.SELF_TRADE, f"offer {self.id} is account {account.id}'s own")
         if self.phase == WAITING:
             raise self.refusal(f"offer {self.id} has yet to be approved", "approval")
-        if not off_book.may_trade(self.order.account, self.instrument, self.order.side):
-            raise reasons.NOT_ALLOWED(f"offer {self.id} can't be traded at present")
 
     def check_bid(self, qty: int, price: int) -> None:
         self.check_terms(self.bid_side, qty, price)
@@ -250,20 +248,8 @@ class Offer:
     def award(self, market: Market, bids: list[Order]) -> None:
         """Fill the bids in this order, each at its own price, for as long as the lot lasts."""
         for bid in bids:
-            if not self.order.is_open():
-                break
-            if off_book.may_trade(bid.account, self.instrument, bid.side):
-                qty = min(bid.qty, self.order.open_qty())
+            if qty := min(bid.qty, self.order.open_qty()):
                 off_book.trade(market, self.order, bid, qty, self.id, approved=self.approved)
-            else:
-                desk.cancel(market, bid, b"", b"restricted")
-
-    def conclude(self, market: Market, bids: list[Order], reason: bytes = b"") -> None:
-        if off_book.may_trade(self.order.account, self.instrument, self.order.side):
-            self.award(market, bids)
-            self.finish(market, reason)
-        else:
-            self.cancel(market, b"", b"restricted")
 
     def finish(self, market: Market, reason: bytes = b"") -> None:
         """What has not traded lapses. Only the owner learns why, since that could give a reserve away."""
