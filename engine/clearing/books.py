@@ -37,6 +37,11 @@ def _note_transfer(market: Market, holding: Holding, qty: int) -> None:
     market.part(OpeningBooks).used[holding.account] = True
 
 
+@hooks.paid.listen()
+def _note_payment(market: Market, account: Account) -> None:
+    market.part(OpeningBooks).used[account] = True
+
+
 def _describe(instrument: Instrument) -> dict[str, Any]:
     parameters = instrument.parameters
     changed = {
@@ -44,7 +49,13 @@ def _describe(instrument: Instrument) -> dict[str, Any]:
         for name, key in AlertRules.KEYS.items()
         if parameters.get(name, key.default) != key.default
     }
-    return {"name": instrument.name, "title": parameters["title"], "clearing": parameters["clearing"], **changed}
+    return {
+        "name": instrument.name,
+        "title": parameters["title"],
+        "clearing": parameters["clearing"],
+        "close": instrument.close or instrument.prev_close,
+        **changed,
+    }
 
 
 def _rows(market: Market, opening: OpeningBooks, closing: OpeningBooks) -> list[list[Any]]:
@@ -69,9 +80,7 @@ def _rows(market: Market, opening: OpeningBooks, closing: OpeningBooks) -> list[
 def _close_books(market: Market) -> None:
     opening, closing = market.part(OpeningBooks), OpeningBooks(order_count=market.order_count)
     closing.sessions = [
-        [each.number, each.comp_id, each.member.id, getattr(each, "address", "")]
-        for each in market.sessions
-        if each.online
+        [each.number, each.comp_id, each.member.id, each.address] for each in market.sessions if each.online
     ]
     commissions = {}
     for member in market.ledger.members.values():

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from engine.clearing.audit import require
+from engine.clearing.warrants.state import has_business
 from engine.ledger.accounts import Account, Holding, Member
 from engine.messages import reasons
 from engine.messages.codes import BUY, SELL
@@ -26,6 +27,7 @@ from engine.messages.vocabulary.supervision import (
 from engine.trading import desk, hooks
 from engine.trading.accounts import open_account_of
 from engine.trading.book import Order
+from engine.trading.fixing.members import unfinished_business
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market
 
@@ -203,6 +205,8 @@ def close_account(market: Market, command: CloseAccount) -> None:
     left += [f"{each.qty} {each.symbol}" for each in account.holdings.values() if each.qty]
     left += [f"a delivery of {each.symbol} outstanding" for each in account.holdings.values() if each.due]
     left += ["open orders"] if _orders_of(account) else []
+    left += unfinished_business(market, account)
+    left += ["business with the clearing house"] if has_business(market, account) else []
     if left:
         raise reasons.NOT_ALLOWED(f"account {account.id} still has {', '.join(left[:10])}")
     account.closed = True

@@ -4,6 +4,7 @@ from engine.clearing import controls, settlement
 from engine.messages import reasons
 from engine.messages.units import day_text, rate_text
 from engine.messages.vocabulary.accounts import TransferredOut
+from engine.messages.vocabulary.market import ListInstrument
 from engine.messages.vocabulary.registry import Retire, Retired
 from engine.messages.vocabulary.supervision import (
     Announce,
@@ -19,6 +20,16 @@ from engine.messages.vocabulary.supervision import (
 from engine.trading import hooks, hours
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market
+
+# Surveillance remembers this much of the past.
+MOST = {"alert_news_days": 20, "alert_run_days": 250, "alert_dense_orders": 100_000, "alert_drop_seconds": 86_400}
+
+
+@hooks.checking_listing.listen()
+def _check_alert_rules(market: Market, command: ListInstrument) -> None:
+    for name, most in MOST.items():
+        if command.parameters.get(name, 0) > most:
+            raise reasons.OVER_LIMIT(f"{name} is at most {most}")
 
 
 def publish(market: Market, symbol: str, news: str, text: str = "") -> None:
@@ -57,7 +68,7 @@ def resume_settlement(market: Market, command: ResumeSettlement) -> None:
     for instrument in _set_deferral(market, command.symbol, command.text, deferred=False):
         settlement.release_due(market, instrument)
         if instrument.close:
-            settlement._free_proceeds(market, instrument)
+            settlement.free_proceeds(market, instrument)
         controls.freeze_released(market, instrument)
 
 

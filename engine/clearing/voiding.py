@@ -8,9 +8,8 @@ from engine.ledger.rounding import share_of
 from engine.messages import reasons
 from engine.messages.codes import BUY, FULLY_FILLED, NEW, WITHDRAWN
 from engine.messages.units import amount_text, midnight, price_text, to_text
-from engine.messages.vocabulary.market import Closed
 from engine.messages.vocabulary.supervision import FillVoided, TradeVoided, VoidTrade
-from engine.trading import desk, hooks
+from engine.trading import desk, hooks, hours
 from engine.trading.book import Order, Trade
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market
@@ -132,6 +131,7 @@ def _reverse_fill(market: Market, order: Order, trade: Trade, refund: _Refund, t
         reason=text,
         amount=trade.amount,
         commission=refund.commission,
+        fill_position=getattr(trade, "buy_report" if order.side == BUY else "sell_report", 0),
     )
     market.outbox.deliver_to_owner(market.outbox.emit(report), order)
 
@@ -150,22 +150,7 @@ def _restate_day(market: Market, instrument: Instrument, voided: Trade) -> None:
         if from_trades:
             instrument.close = instrument.tally.close(instrument.tick) or instrument.prev_close
     if closed:
-        tally = instrument.tally
-        market.emit(
-            Closed(
-                symbol=instrument.symbol,
-                date=market.today,
-                prev_close=instrument.prev_close,
-                open=tally.open or instrument.prev_close,
-                high=tally.high or None,
-                low=tally.low or None,
-                close=instrument.close,
-                volume=tally.volume,
-                turnover=tally.turnover,
-                total_volume=instrument.total_volume,
-                total_turnover=instrument.total_turnover,
-            )
-        )
+        hours.publish_close(market, instrument)
 
 
 @hooks.handles(VoidTrade)

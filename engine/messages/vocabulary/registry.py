@@ -107,7 +107,7 @@ class DayBooks(Event, name="day_books", internal=True):
     date: Date
     start: int  # The position in the event log where the previous trading day's books ended.
     orders: int  # Accepted since then.
-    instruments: dict[str, dict[str, Any]]  # Name, rulebook title, whether it clears centrally, alert thresholds.
+    instruments: dict[str, dict[str, Any]]  # Name, title, clearing, close, and alert thresholds not at their default.
     commissions: dict[str, list[int]]  # Each broker's opening and closing balance.
     links: dict[str, str]  # The group of each linked account.
     opening_sessions: list[list[Any]]  # Those online: number, comp id, member, address.

@@ -9,7 +9,7 @@ class AlertRules(Rules):
     """When `tanex alerts` speaks. Counts are of one day and one instrument, and 0 turns a test off.
 
     - `alert_reversal_trades`, `alert_reversal_qty`: trading both ways, or between linked accounts.
-    - `alert_loss_trades`, `alert_loss_qty`: trades that buy back higher, or sell lower, than the trade before.
+    - `alert_loss_trades`, `alert_loss_qty`: trades that close a position of the day at a loss.
     - `alert_order_qty`: a large order. `alert_dense_orders`: so many orders within `alert_dense_seconds`.
     - `alert_price_gap`: an order priced this far from the last trade.
     - `alert_cancels`: so many cancels, if they are also `alert_cancel_share` of the orders.
@@ -185,6 +185,7 @@ class FillVoided(OrderEvent, name="fill_voided"):
 
     amount: Amount
     commission: Amount
+    fill_position: int  # Of the `filled` event in the log, which was its ExecID.
 
 
 class SettlementChanged(Event, name="settlement"):

@@ -1,0 +1,1 @@
+"""A day's statements, contracts and market report, from the event log alone."""

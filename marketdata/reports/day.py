@@ -1,0 +1,170 @@
+"""One trading day, read from the event log: from the end of the trading day before it to its own end."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from engine.messages.eventlog import chunks
+from engine.messages.schema import Event
+from engine.messages.units import day_of, day_text, time_text, to_bytes, to_text
+from engine.messages.vocabulary.accounts import AccountOpened
+from engine.messages.vocabulary.deals import TradeTerms
+from engine.messages.vocabulary.market import Listed
+from engine.messages.vocabulary.supervision import TradeVoided
+from marketdata.reports import finding
+from marketdata.reports.scan import Scan, name_of
+
+E = TypeVar("E", bound=Event)
+
+_AS_MANY_AS_ORDERS = ("sent", "rejected", "day_balances")  # Too many to keep. `Day.records` has them.
+
+
+class NoReport(LookupError):
+    """The log can't give this day's reports."""
+
+
+class Trade(NamedTuple):
+    """A `trade` event, in less memory."""
+
+    position: int
+    time: int
+    trade_id: int
+    number: int
+    symbol: str
+    method: str
+    price: int
+    qty: int
+    amount: int
+    buyer: str
+    seller: str
+    buy_id: str
+    sell_id: str
+    buy_fee: int
+    sell_fee: int
+    buy_commission: int
+    sell_commission: int
+
+
+@dataclass
+class Balances:
+    account: str
+    member: str = ""
+    name: str = ""
+    opening: int = 0
+    closing: int = 0
+    units: dict[str, list[int]] = field(default_factory=dict)  # Opening, closing, frozen.
+
+
+class Day:
+    """Until the day has `ended`, closing balances are not known: they stand at the opening ones."""
+
+    def __init__(self, data: Path, date: int, books: finding.Books | None) -> None:
+        """`books` are the day's own or, if it has not ended, those of the trading day before."""
+        self.data, self.date = data, date
+        self.ended = bool(books and books.head.date == date)
+        self.notes: list[str] = []  # For the top of every document.
+        self.start = 0
+        self.end: int | None = None
+        self.instruments: dict[str, dict[str, Any]] = dict(books.head.instruments) if books else {}
+        self.commissions = books.head.commissions if books else {}
+        self.balances = {row[0]: Balances(*row) for row in books.rows} if books else {}
+        self.sessions: list[list[Any]] = []  # Online as it began.
+        if books and self.ended:
+            self.start, self.end, self.sessions = books.head.start, books.end, books.head.opening_sessions
+        elif books:
+            self._carry_over(books)
+        scan = self._read()
+        if not self.ended:
+            self.notes.append(
+                f"Provisional: the day has not ended. This is how it stood at {time_text(scan.last_time)}."
+            )
+        if finding.segment_starts(data)[0] > self.start:
+            if not (books and self.ended and books.head.orders == scan.orders):
+                raise NoReport(f"the start of {day_text(date)} has been deleted from the event log")
+            self.notes.append(f"The event log before {time_text(scan.first_time)} has been deleted.")
+
+    def _carry_over(self, books: finding.Books) -> None:
+        self.start, self.sessions = books.end, books.head.closing_sessions
+        self.commissions = {member: [closing, closing] for member, (_, closing) in self.commissions.items()}
+        for each in self.balances.values():
+            each.opening = each.closing
+            each.units = {symbol: [qty, qty, frozen] for symbol, (_, qty, frozen) in each.units.items() if qty}
+
+    def _read(self) -> Scan:
+        scan = Scan({to_bytes(name) for name in Event.ALL if name not in _AS_MANY_AS_ORDERS}, with_trades=True)
+        self.trades: list[Trade] = []  # Voided ones too.
+        end = self.start
+        for position, records in self.records():
+            scan.read(position, records)
+            self.trades += map(Trade._make, scan.trades)
+            scan.trades, end = [], position + len(records)
+        self.end = end  # A running exchange goes on writing, and every report must see the same events.
+        self._named: dict[str, list[tuple[int, int, bytes]]] = defaultdict(list)
+        for found in scan.named:
+            self._named[to_text(name_of(found[2]))].append(found)
+        for listed in self.events(Listed):
+            self.instruments.setdefault(listed.symbol, {**listed.parameters, "name": listed.name})
+        return scan
+
+    def records(self) -> Iterator[tuple[int, bytes]]:
+        return chunks(self.data, self.start, self.end)
+
+    def placed(self, kind: type[E]) -> Iterator[tuple[int, E]]:
+        """The day's events of one named kind, each with its position."""
+        for position, time, packed in self._named.get(kind.NAME, ()):
+            event = finding.decode(time, packed)
+            assert isinstance(event, kind)
+            yield position, event
+
+    def events(self, kind: type[E]) -> list[E]:
+        return [event for _, event in self.placed(kind)]
+
+    @functools.cached_property
+    def voided(self) -> dict[int, TradeVoided]:
+        return {event.trade_id: event for event in self.events(TradeVoided)}
+
+    @functools.cached_property
+    def terms(self) -> dict[int, TradeTerms]:
+        return {event.trade_id: event for event in self.events(TradeTerms)}
+
+    @functools.cached_property
+    def _opened_today(self) -> dict[str, AccountOpened]:
+        return {event.account: event for event in self.events(AccountOpened)}
+
+    @functools.cached_property
+    def _opened_earlier(self) -> dict[str, AccountOpened]:
+        scan = finding.scan_for(AccountOpened)
+        for chunk in chunks(self.data, 0, self.start):
+            scan.read(*chunk)
+        events = (finding.decode(time, packed) for _, time, packed in scan.named)
+        return {event.account: event for event in events if isinstance(event, AccountOpened)}
+
+    def account(self, id: str) -> Balances:
+        """The books leave out an empty account, so the log is searched for the member and name of such a one."""
+        if id not in self.balances:
+            opened = self._opened_today.get(id) or self._opened_earlier.get(id)
+            self.balances[id] = Balances(id, opened.member, opened.name) if opened else Balances(id)
+        return self.balances[id]
+
+
+def read_day(data: Path, date: int | None = None) -> Day:
+    """Without a date: the latest trading day that has ended or, if none has, the present one."""
+    if not finding.segment_starts(data):
+        raise NoReport(f"{data} has no event log: is it the folder given to `tanex serve --data`?")
+    if date is not None and (books := finding.books_of(data, date)):
+        return Day(data, date, books)
+    if not (now := finding.last_time(data)):
+        raise NoReport("the exchange's clock has never been set, so it has no day to report")
+    today = day_of(now)
+    if date is not None and date > today:
+        raise NoReport(f"{day_text(date)} is still to come: the event log ends at {time_text(now)}")
+    if date is not None and date < today:
+        raise NoReport(
+            f"{day_text(date)} was not a trading day, or is not in the event log. "
+            "What moves on a day without trading is in the next trading day's reports"
+        )
+    books = finding.books_up_to(data, today)
+    return Day(data, books.head.date if books and date is None else today, books)

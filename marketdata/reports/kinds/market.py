@@ -1,0 +1,59 @@
+"""The day's market report, fit to publish: it names no account (Shenzhen 4.5.9, Beijing 5.1.2, Hubei art. 45)."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from engine.messages.vocabulary.market import Announcement, Closed
+from marketdata.reports.day import Day, Trade
+from marketdata.reports.document import Document, Row, Table, moment, money, price
+
+PRICE_COLUMNS = (
+    *("Symbol", "Name", "Previous close", "Open", "High", "Low", "Close"),
+    *("Volume", "Turnover", "Total volume", "Total turnover"),
+)
+
+
+def _totals(trades: list[Trade]) -> Row:
+    return [sum(trade.qty for trade in trades), money(sum(trade.amount for trade in trades))]
+
+
+def documents(day: Day) -> Iterator[Document]:
+    names = {symbol: facts["name"] for symbol, facts in day.instruments.items()}
+    closes = {closed.symbol: closed for closed in day.events(Closed)}  # The last one counts: a void restates it.
+    by_symbol: dict[str, list[Trade]] = defaultdict(list)
+    by_method: dict[tuple[str, str], list[Trade]] = defaultdict(list)
+    blocks: list[Row] = []
+    for trade in day.trades:
+        # What stays out of the live quote is published only after the close.
+        if trade.trade_id not in day.voided and (trade.number or day.ended or trade.symbol in closes):
+            by_symbol[trade.symbol].append(trade)
+            by_method[trade.symbol, trade.method].append(trade)
+            if not trade.number:
+                terms = (price(trade.price), trade.qty, money(trade.amount))
+                blocks.append([trade.trade_id, trade.symbol, names[trade.symbol], trade.method, *terms])
+    prices: list[Row] = [
+        [
+            *(symbol, names[symbol], *map(price, (each.prev_close, each.open, each.high, each.low, each.close))),
+            *(each.volume, money(each.turnover), *_totals(by_symbol[symbol])),
+        ]
+        for symbol, each in sorted(closes.items())
+    ]
+    methods: list[Row] = [[*key, len(trades), *_totals(trades)] for key, trades in sorted(by_method.items())]
+    voids: list[Row] = [
+        [each.trade_id, each.symbol, each.method, price(each.price), each.qty, each.text]
+        for each in day.voided.values()
+        if each.live or day.ended or each.symbol in closes
+    ]
+    notices: list[Row] = [[moment(each.time), each.symbol, each.text] for each in day.events(Announcement)]
+    tables = [
+        Table("Prices (yuan)", PRICE_COLUMNS, prices),
+        Table("Trading by method", ("Symbol", "Method", "Trades", "Volume", "Turnover"), methods),
+        Table(
+            "Block trades and others outside the live quote",
+            ("Trade", "Symbol", "Name", "Method", "Price", "Quantity", "Amount"),
+            blocks,
+        ),
+        Table("Voided trades", ("Trade", "Symbol", "Method", "Price", "Quantity", "Reason"), voids),
+        Table("Announcements", ("Time", "Symbol", "Text"), notices),
+    ]
+    yield Document("Market report", tables)

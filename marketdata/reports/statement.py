@@ -1,0 +1,137 @@
+"""Each account's day: what moved, and how that leads from its opening balances to its closing ones."""
+
+import functools
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from engine.messages.codes import BUY
+from engine.messages.vocabulary.accounts import Deposited, TransferredIn, TransferredOut, Withdrawn
+from engine.messages.vocabulary.fixing import FixingPayment
+from engine.messages.vocabulary.registry import CommissionPaid
+from engine.messages.vocabulary.supervision import FillVoided
+from engine.messages.vocabulary.warrants import Booked
+from marketdata.reports.day import Balances, Day
+
+# The headings that cash and units move under. What no event itemises is `Other`.
+CASH_HEADINGS = ("Deposits", "Withdrawals", "Sales", "Purchases", "Fees", "Commission", "Other")
+UNIT_HEADINGS = ("Transferred in", "Transferred out", "Bought", "Sold", "Other")
+_BUY = ("buy", "Purchases", "Bought")
+_SELL = ("sell", "Sales", "Sold")
+
+
+class Movement(NamedTuple):
+    """Figures are signed: positive if they came into the account."""
+
+    position: int
+    time: int
+    account: str
+    kind: str
+    heading: str = "Other"  # Of `amount`.
+    unit_heading: str = "Other"
+    symbol: str = ""
+    qty: int = 0
+    amount: int = 0
+    fee: int = 0
+    commission: int = 0
+    price: int = 0
+    trade_id: int | None = None
+    ref: str = ""
+    settled: bool = True  # False for a trade whose cash and units move later, by clearing or delivery.
+
+
+@dataclass
+class Statement:
+    balances: Balances
+    movements: list[Movement] = field(default_factory=list)
+    cash: Counter[str] = field(default_factory=Counter)
+    units: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+
+    def add(self, moved: Movement) -> None:
+        self.movements.append(moved)
+        if moved.settled:
+            self.cash[moved.heading] += moved.amount
+            self.cash["Fees"] += moved.fee
+            self.cash["Commission"] += moved.commission
+            if moved.qty:
+                self.units[moved.symbol][moved.unit_heading] += moved.qty
+
+    def reconcile(self, ended: bool) -> None:
+        """With the engine's closing balances or, before it has any, by working them out."""
+        self.movements.sort()
+        balances, rest = self.balances, Movement(1 << 62, 0, self.balances.account, "not itemised")
+        if not ended:
+            balances.closing = balances.opening + self.cash.total()
+        if amount := balances.closing - balances.opening - self.cash.total():
+            self.add(rest._replace(amount=amount))
+        for symbol in sorted({*balances.units, *self.units}):
+            figures = balances.units.setdefault(symbol, [0, 0, 0])
+            if not ended:
+                figures[1] = figures[0] + self.units[symbol].total()
+            if qty := figures[1] - figures[0] - self.units[symbol].total():
+                self.add(rest._replace(symbol=symbol, qty=qty))
+
+
+def _settles_at_once(day: Day, symbol: str, method: str) -> bool:
+    return method != "fixing" and day.instruments[symbol]["clearing"] != "central"
+
+
+def _trades(day: Day) -> Iterator[Movement]:
+    for each in day.trades:
+        settled = _settles_at_once(day, each.symbol, each.method)
+        for account, (kind, heading, unit_heading), sign, fee, commission, id in (
+            (each.buyer, _BUY, 1, each.buy_fee, each.buy_commission, each.buy_id),
+            (each.seller, _SELL, -1, each.sell_fee, each.sell_commission, each.sell_id),
+        ):
+            what = (each.position, each.time, account, kind, heading, unit_heading, each.symbol)
+            figures = (sign * each.qty, -sign * each.amount, -fee, -commission, each.price)
+            yield Movement(*what, *figures, each.trade_id, id, settled)
+    for position, void in day.placed(FillVoided):
+        (kind, heading, unit_heading), sign = (_BUY, -1) if void.side == BUY else (_SELL, 1)
+        what = (position, void.time, void.account, f"void {kind}", heading, unit_heading, void.symbol)
+        figures = (sign * void.qty, -sign * void.amount, void.fee - void.commission, void.commission, void.trade_price)
+        yield Movement(*what, *figures, void.trade_id, void.id, _settles_at_once(day, void.symbol, void.method))
+
+
+def _transfers(day: Day) -> Iterator[Movement]:
+    for at, cash_in in day.placed(Deposited):
+        yield Movement(at, cash_in.time, cash_in.account, "deposit", "Deposits", amount=cash_in.amount)
+    for at, cash_out in day.placed(Withdrawn):
+        yield Movement(at, cash_out.time, cash_out.account, "withdrawal", "Withdrawals", amount=-cash_out.amount)
+    for at, came in day.placed(TransferredIn):
+        yield Movement(at, came.time, came.account, "transfer in", "Other", "Transferred in", came.symbol, came.qty)
+    for at, went in day.placed(TransferredOut):
+        yield Movement(at, went.time, went.account, "transfer out", "Other", "Transferred out", went.symbol, -went.qty)
+    for at, booked in day.placed(Booked):
+        moved = Movement(at, booked.time, booked.account, booked.cause.replace("_", " "), symbol=booked.symbol)
+        yield moved._replace(qty=booked.qty, amount=booked.amount)
+    for at, paid in day.placed(CommissionPaid):
+        if paid.account:
+            yield Movement(at, paid.time, paid.account, "commission received", amount=paid.amount)
+
+
+def _fixings(day: Day) -> Iterator[Movement]:
+    for at, paid in day.placed(FixingPayment):
+        moved = Movement(at, paid.time, paid.account, paid.kind.replace("_", " "), symbol=paid.symbol, ref=paid.fixing)
+        if paid.kind == "goods":
+            cash, units = ("Purchases", "Bought") if paid.qty > 0 else ("Sales", "Sold")
+            yield moved._replace(kind="delivery", heading=cash, unit_heading=units, qty=paid.qty, amount=paid.amount)
+        elif paid.kind == "commission":
+            yield moved._replace(commission=paid.amount)
+        else:
+            yield moved._replace(fee=paid.amount) if paid.kind.endswith("fee") else moved._replace(amount=paid.amount)
+
+
+@functools.lru_cache(maxsize=1)
+def statements(day: Day) -> dict[str, Statement]:
+    """Of every account that had a balance or a movement, in the order of their ids."""
+    found = {id: Statement(balances) for id, balances in day.balances.items()}
+    for source in (_trades, _transfers, _fixings):
+        for moved in source(day):
+            if moved.account not in found:
+                found[moved.account] = Statement(day.account(moved.account))
+            found[moved.account].add(moved)
+    for statement in found.values():
+        statement.reconcile(day.ended)
+    return dict(sorted(found.items()))

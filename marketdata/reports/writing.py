@@ -1,0 +1,71 @@
+"""Every kind of report for one day, as files in one folder."""
+
+import importlib
+import pkgutil
+import re
+import zlib
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from urllib.parse import quote
+
+from engine.messages.units import day_text, readable, to_bytes
+from marketdata.reports import formats, kinds
+from marketdata.reports.day import Day
+from marketdata.reports.document import Document, Figure
+
+KINDS = sorted(module.name for module in pkgutil.iter_modules(kinds.__path__) if module.name[0] != "_")
+FORMATS = ("csv", "html")
+
+_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)  # Windows opens no file of such a name.
+
+
+def _file_stem(name: str, taken: set[str]) -> str:
+    """An id may hold anything, and two may differ only in case, which some file systems ignore."""
+    stem = re.sub(r"[^\w-]", "_", readable(name))
+    if stem != name or stem.lower() in taken or _DEVICE.fullmatch(stem):
+        stem = f"{stem}~{zlib.crc32(to_bytes(name)):08x}"
+    taken.add(stem.lower())
+    return stem
+
+
+def _documents(day: Day, kind: str, account: str, member: str) -> Iterator[Document]:
+    for document in importlib.import_module(f"{kinds.__name__}.{kind}").documents(day):
+        members = [*document.members, *(day.account(id).member for id in document.accounts)]
+        if (not account or account in document.accounts) and (not member or member in members):
+            document.notes = day.notes + document.notes
+            document.facts = [("Trading day", Figure(day_text(day.date))), *document.facts]
+            yield document
+
+
+def _index(folder: Path, written: dict[str, list[Path]]) -> Iterator[str]:
+    for kind, paths in written.items():
+        links = (
+            f'<a href="{quote(path.relative_to(folder).as_posix())}">{formats.escape(path.name)}</a>' for path in paths
+        )
+        yield f"<h2>{kind}</h2>\n<p>{' &nbsp; '.join(links)}</p>\n"
+
+
+def write_reports(
+    day: Day,
+    folder: Path,
+    wanted: Collection[str] = KINDS,
+    as_formats: Collection[str] = FORMATS,
+    account: str = "",
+    member: str = "",
+) -> dict[str, list[Path]]:
+    """The files of each kind. The folder is for its owner alone, since statements name accounts."""
+    written: dict[str, list[Path]] = {}
+    for kind in wanted:
+        taken: set[str] = set()
+        for document in _documents(day, kind, account, member):
+            path = folder / kind / _file_stem(document.name, taken) if document.name else folder / kind
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            path.parent.mkdir(exist_ok=True)
+            if "html" in as_formats and not document.listing:
+                formats.write_html(document, path.with_suffix(".html"))
+                written.setdefault(kind, []).append(path.with_suffix(".html"))
+            if "csv" in as_formats:
+                written.setdefault(kind, []).extend(formats.write_csv(document, path.with_suffix(".csv")))
+    if written and "html" in as_formats and len(wanted) == len(KINDS) and not (account or member):
+        formats.write_page(folder / "index.html", f"Reports of {day_text(day.date)}", _index(folder, written))
+    return written
