@@ -17,6 +17,9 @@ STOP_SECONDS = 5
 RESTART_SECONDS = (0.1, 0.5, 1, 2, 5)  # The pause grows while a process keeps dying young.
 YOUNG_SECONDS = 10
 
+# Ctrl-C reaches every process, but `serve` sets the order of stopping. libuv would undo this in `preexec_fn`.
+_DEAF_TO_CTRL_C = ("/bin/sh", "-c", 'trap "" INT; exec "$@"', "sh")
+
 
 class StartFailed(Exception):
     """The text is the one line that the operator sees."""
@@ -40,11 +43,11 @@ class Children:
 
         def prepare() -> None:
             die_with_parent(parent)
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches them all, but `serve` sets the order.
             os.nice(niceness)
             if cpus:
                 os.sched_setaffinity(0, cpus)
 
+        argv = [*_DEAF_TO_CTRL_C, *argv]
         options = {"stdin": DEVNULL, "stdout": PIPE} | options
         process = self._processes[name] = await asyncio.create_subprocess_exec(*argv, preexec_fn=prepare, **options)
         return process

@@ -19,7 +19,9 @@ ACCOUNTS = "ABCDE"
 def brief(event):
     if event["event"] == "trade":
         return "trade", event["buy_id"], event["sell_id"], event["qty"], Fraction(event["price"])
-    return ("rejected", event["reason"]) if event["event"] == "rejected" else (event["event"], event["id"], event["qty"])
+    return (
+        ("rejected", event["reason"]) if event["event"] == "rejected" else (event["event"], event["id"], event["qty"])
+    )
 
 
 def next_request(dice, number, naive):

@@ -1,0 +1,142 @@
+import os
+import re
+import resource
+
+import pytest
+
+from tests.support.broker import Broker
+from tests.support.exchange import STOCK, Exchange, tanex, wait_for
+
+
+def bid(id, qty=1, price=39):
+    return f"order id={id} account=A symbol=HBEA side=buy qty={qty} price={price}"
+
+
+def bids(exchange):
+    return exchange.ctl("show_quote symbol=HBEA")[0]["bids"]
+
+
+def newest(exchange, folder):
+    return max((exchange.data / folder).iterdir())
+
+
+def flip(path, offset):
+    data = bytearray(path.read_bytes())
+    data[offset] ^= 0x40
+    path.write_bytes(data)
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def refused_start(exchange):
+    assert exchange.launch().process.wait(60) == 1
+    [line] = exchange.log.splitlines()
+    return line
+
+
+@pytest.mark.parametrize("tail", [b"\x40\x00\x00", b"\0" * 4096, b"not a record at all, only rubbish"], ids=len)
+def test_a_torn_last_record_is_dropped_and_trading_goes_on(exchange, tail):
+    exchange.ctl(bid(1))
+    exchange.kill()
+    with newest(exchange, "journal").open("ab") as journal:
+        journal.write(tail)
+    assert "never acknowledged" in tanex("verify", "--data", exchange.data).stdout
+    exchange.start().ctl(bid(2))
+    assert bids(exchange.restart()) == [["39.00", 2]]
+
+
+def test_a_raised_order_keeps_its_new_place_through_a_snapshot(exchange):
+    exchange.ctl(f"{bid(1)}\n{bid(2)}\nreplace id=1 new_id=3 qty=2 price=39\n{bid(4)}\nsnapshot")
+    assert len(list((exchange.data / "snapshots").iterdir())) == 1
+    events = exchange.restart().ctl("order id=s account=B symbol=HBEA side=sell qty=4 price=39")
+    assert [event["buy_id"] for event in events if event["event"] == "trade"] == ["2", "3", "4"]
+
+
+@pytest.mark.parametrize(
+    ("folder", "offset"), [("journal", 3), ("journal", 17), ("journal", 300), ("snapshots", 500), ("events", 200)]
+)
+def test_damage_stops_the_start_and_names_the_file_and_offset(exchange, folder, offset):
+    exchange.ctl(f"{bid(1)}\nsnapshot")
+    exchange.ctl(bid(2))
+    exchange.kill()
+    flip(path := min((exchange.data / folder).iterdir()), offset)
+    journal = contents(exchange.data / "journal")
+    assert re.search(rf"{path} is damaged at offset \d+", refused_start(exchange))
+    assert contents(exchange.data / "journal") == journal
+    done = tanex("verify", "--data", exchange.data)
+    assert done.returncode == 1 and str(path) in done.stderr
+
+
+def test_damage_before_the_last_record_is_not_taken_for_a_tear(exchange):
+    exchange.ctl(bid(1))
+    size = (journal := newest(exchange, "journal")).stat().st_size
+    exchange.ctl(bid(2))
+    exchange.ctl(bid(3))
+    exchange.kill()
+    flip(journal, size + 1)
+    assert f"offset {size}" in refused_start(exchange)
+
+
+def test_a_damaged_snapshot_can_be_set_aside_but_a_lost_journal_is_noticed(exchange):
+    for id in (1, 2, 3):
+        exchange.ctl(f"{bid(id)}\nsnapshot")
+    exchange.kill()
+    newest(exchange, "snapshots").unlink()
+    assert bids(exchange.start()) == [["39.00", 3]]
+    exchange.kill()
+    min((exchange.data / "journal").iterdir()).unlink()
+    assert "the journal has nothing from batch" in refused_start(exchange)
+
+
+def test_a_full_disk_stops_acknowledgements_and_loses_nothing(exchange):
+    room = newest(exchange, "journal").stat().st_size + 1000
+    resource.prlimit(exchange.children()["engine"], resource.RLIMIT_FSIZE, (room, room))
+    acknowledged = 0
+    with Broker(exchange.fix, "M1") as broker:
+        while acknowledged < 100:
+            broker.order(acknowledged, "A", "buy", 1, 39)
+            if not (report := broker.receive()) or report[35] != "8":
+                break
+            acknowledged += 1
+    assert 0 < acknowledged < 100
+    assert exchange.process.wait(60) == 1
+    assert "nothing more is acknowledged" in exchange.log
+    assert bids(exchange.start()) == [["39.00", acknowledged]]
+
+
+def test_a_backup_taken_while_trading_is_a_data_folder(exchange, tmp_path):
+    exchange.ctl(f"{bid(1)}\nsnapshot\n{bid(2)}")
+    copy = Exchange(tmp_path / "copy")
+    with Broker(exchange.fix, "M1") as broker:
+        for id in range(500):
+            broker.order(f"f{id}", "A", "buy", 1, 38)
+        assert tanex("backup", "--data", exchange.data, copy.data).returncode == 0
+    assert "is in the way" in tanex("backup", "--data", exchange.data, copy.data).stderr
+    before = contents(copy.data)
+    assert tanex("verify", "--data", copy.data).stdout.startswith("ok")
+    assert contents(copy.data) == before
+    with copy:
+        assert bids(copy)[0] == ["39.00", 2]
+
+
+@pytest.mark.parametrize("keep_days", [0, 3])
+def test_the_live_folders_stay_small_over_many_days(tmp_path, keep_days):
+    with Exchange(tmp_path, "--resend-days", 1, "--keep-days", keep_days) as exchange:
+        exchange.ctl(STOCK)
+        for day in (3, 4, 5, 6, 9, 10, 11, 12, 13):
+            exchange.ctl(f"{bid(1)}\nat time=2026-03-{day:02}T10:00:00\nsnapshot")
+        counts = {name: len(os.listdir(exchange.data / name)) for name in ("journal", "snapshots", "events", "archive")}
+        assert counts["journal"] == counts["snapshots"] == 2 and counts["events"] <= 4
+        assert counts["archive"] <= 6 if keep_days else counts["archive"] >= 14
+        verdict = tanex("verify", "--data", exchange.data).stdout
+        assert "orders: 9" in verdict and ("batches 1 to" in verdict) == (not keep_days)
+        assert exchange.restart().ctl(bid(1))[0]["order_id"] == 10
+
+
+def test_a_snapshot_is_taken_when_the_journal_has_grown(tmp_path):
+    with Exchange(tmp_path, "--snapshot-mb", 1) as exchange:
+        exchange.ctl(STOCK + "\n".join(f"open_account account=N{n} member=M1 name={'x' * 4000}" for n in range(300)))
+        wait_for(lambda: list((exchange.data / "snapshots").glob("0*")))
+        assert exchange.restart().ctl("show_account account=N299")[0]["member"] == "M1"
