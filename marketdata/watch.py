@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import difflib
 import sys
 from collections import defaultdict, deque
 from collections.abc import Callable
@@ -17,7 +18,6 @@ from rich.live import Live
 from rich.table import Column, Table
 from rich.text import Text
 
-from engine.messages.schema import nearest
 from marketdata.broker import Broker
 
 LEVELS = 5
@@ -118,7 +118,9 @@ async def _present_quotes(client: aiomqtt.Client, symbols: list[str]) -> list[Ke
                 if symbols and quotes.keys() >= set(symbols):
                     break
     if missing := [symbol for symbol in symbols if symbol not in quotes]:
-        raise ValueError(f"the broker has no quote for {missing[0]}{nearest(missing[0], map(_plain, quotes))}")
+        close = difflib.get_close_matches(missing[0].upper(), quotes, 1, 0.5)
+        hint = f"; did you mean {close[0]!r}?" if close else ""
+        raise ValueError(f"the broker has no quote for {missing[0]}{hint}")
     return [quotes[symbol] for symbol in symbols or sorted(quotes)]
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from marketdata.broker import Broker
 from tests.marketdata.brokers import RunningBroker, subscribed, until
+from tests.marketdata.floor import ACCOUNTS, FLOOR, RESERVE
 from tests.support.exchange import STOCK, Exchange, free_port
 
 QUOTE, TRADES = "tanex/HBEA/quote", "tanex/HBEA/trades"
@@ -170,3 +171,34 @@ async def test_a_broker_that_cant_be_used_at_first_is_one_clear_line(broker, tmp
     [line] = [line for line in exchange.log.splitlines() if "level=info" not in line and "interpreted" not in line]
     assert "can't connect to the MQTT broker at 127.0.0.1:" in line and fault in line.lower()
     assert "s3cret" not in line
+
+
+@pytest.mark.parametrize("broker", ["nats", "mosquitto"], indirect=True)
+async def test_public_state_is_retained_without_names_until_its_day_ends(broker, tmp_path):
+    offer, odd, fixing = "tanex/SZA/offers/LOT-7", "tanex/SZA/offers/%2Ea%2F%2B%23%20碳", "tanex/AL/fixing"
+    url = f"mqtt://{broker.publisher.user}:{broker.publisher.password}@" if broker.publisher.user else "mqtt://"
+    with Exchange(tmp_path, mqtt=f"{url}127.0.0.1:{broker.port}") as exchange:
+        async with subscribed(broker.subscriber) as heard:
+            intent = "intent id='.a/+# 碳' account=BRUNO symbol=SZA side=sell qty=20000 price=31"
+            exchange.ctl(f"{FLOOR}\n{intent}\nannounce text=一\nannounce text=二")
+            await heard.next("tanex/announcements", text="二")
+            assert [keys["text"] for keys in heard.on("tanex/announcements")][-2:] == ["一", "二"]
+            assert {keys["phase"] for keys in heard.on(fixing)} == {"scheduled", "proposals", "round"}
+            assert (await heard.next("tanex/SZA/blocks"))["volume"] == 20000
+
+            async with subscribed(broker.subscriber) as late:
+                await late.next(offer, best_price="30.50", ends="2026-03-04T10:30:00")
+                await late.next(odd, id=".a/+# 碳")
+                await late.next(fixing, number=2)
+                await late.next("tanex/announcements", text="二")
+
+            assert exchange.stop() == 0
+            exchange.start().ctl("at time=2026-03-05T09:00:00\nannounce text=三")
+            await heard.next("tanex/announcements", text="三")
+            await until(lambda: all(heard.on(topic)[-1] is None for topic in (offer, odd, fixing)))
+        async with subscribed(broker.subscriber) as late:
+            exchange.ctl("announce text=四")
+            await late.next("tanex/announcements", text="四")
+    assert {topic.split("/")[-1] for topic, _ in late} == {"quote", "announcements"}
+    assert heard.on("tanex/SZA/trades") == []
+    assert not [secret for secret in (*ACCOUNTS, RESERVE) if secret in str(heard)]

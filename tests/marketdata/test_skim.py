@@ -4,6 +4,7 @@ import orjson
 
 from engine.messages import limits
 from engine.messages.units import DAY_LENGTH, HOUR, day_of, midnight
+from engine.messages.vocabulary.supervision import TradeVoided
 from marketdata.series import MAX_BARS, RECENT_TRADES, Series
 from marketdata.skim import Skimmer
 from tests.marketdata.events import MORNING, records, trade
@@ -69,3 +70,18 @@ def test_the_first_trade_of_a_day_starts_the_chart_afresh():
     series.add(MORNING, 1, 10, 1, 10, b"old")
     series.add(MORNING + 24 * HOUR, 2, 11, 2, 22, b"new")
     assert (series.all_bars(), series.trades()) == ([[MORNING + 24 * HOUR, 11, 2, 22, 2]], [b"new"])
+
+
+def test_a_void_follows_its_trade_on_the_tape_and_leaves_the_chart():
+    def void(trade_id, price, amount, live=True):
+        keys = {"symbol": "SZA", "method": "continuous", "qty": 5, "text": "错" * 1000}
+        return TradeVoided(time=MORNING + 9000, trade_id=trade_id, price=price, amount=amount, live=live, **keys)
+
+    skimmer = Skimmer()
+    events = [trade(1), trade(2, price=330_000, amount=16_500), trade(3, MORNING + 5000), void(77, 1, 1, live=False)]
+    events += [void(102, 330_000, 16_500), void(103, 301_000, 15_050), trade(4, MORNING + 9000)]
+    tape = [(keys["event"], keys["trade_id"]) for _, keys in messages(skimmer.skim(records(*events)))]
+    assert tape[2:] == [("trade", 103), ("trade_voided", 102), ("trade_voided", 103), ("trade", 104)]
+    series = skimmer.series["SZA"]
+    assert [bar[:4] for bar in series.all_bars()] == [[time, 301_000, 5, 15_050] for time in (MORNING, MORNING + 9000)]
+    assert [orjson.loads(text)["number"] for text in series.trades()] == [1, 4]

@@ -2,7 +2,7 @@
 
 import { drawChart } from "./chart.js";
 import { Feed } from "./feed.js";
-import { byId, fill, timeLeft, timeText } from "./format.js";
+import { byId, dayOf, fill, timeLeft, timeText } from "./format.js";
 import { clearTable, drawQuote, drawRow, drawTape, markRow } from "./instruments.js";
 import { drawAnnouncements, drawState } from "./notices.js";
 import { chinese, switchLanguage, word } from "./words.js";
@@ -15,7 +15,7 @@ let announcements = [];
 let history = { width: 0, bars: [], trades: [], days: [] };
 let clock = { time: 0 };
 let connection = "connecting";
-let byDay = false;
+let range; // Until one is picked: today, or the past days if today has no trade.
 
 const feed = new Feed(take, () => showConnection("lost"));
 const asked = () => new URLSearchParams(`symbol=${location.hash.slice(1)}`).get("symbol");
@@ -28,7 +28,6 @@ function take(update) {
     history = { width: 0, bars: [], trades: [], days: [] };
   }
   clock = { time: update.time, running: update.running, since: performance.now() };
-  const known = quotes.has(feed.symbol);
   for (const quote of update.quotes ?? []) quotes.set(quote.symbol, quote);
   for (const [topic, keys] of Object.entries(update.state ?? {})) keys ? state.set(topic, keys) : state.delete(topic);
   announcements = update.announcements ?? announcements;
@@ -36,7 +35,7 @@ function take(update) {
   showConnection("live");
   if (update.reset) drawAll();
   else drawChanges(update);
-  if (chosen() !== feed.symbol || (chosen() && !known && !update.reset)) feed.follow(chosen());
+  if (chosen() !== feed.symbol) feed.follow(chosen());
 }
 
 /** An update may repeat bars and trades that the board already has. */
@@ -77,6 +76,8 @@ function drawAll() {
 
 function drawDetail() {
   const quote = quotes.get(feed.symbol);
+  if (history.bars.length && dayOf(history.bars[0][0]) < dayOf(clock.time)) Object.assign(history, { bars: [], trades: [] });
+  const byDay = range ? range === "daily" : !history.bars.length && history.days.length > 0;
   byId("today").ariaPressed = String(!byDay);
   byId("daily").ariaPressed = String(byDay);
   if (!quote) return fill("headline", [], connection === "live" && !quotes.size ? "no_instruments" : "connecting");
@@ -111,7 +112,7 @@ byId("language").onclick = () => {
 };
 byId("ranges").onclick = ({ target }) => {
   if (target.tagName !== "BUTTON") return;
-  byDay = target.id === "daily";
+  range = target.id;
   drawDetail();
 };
 byId("instruments").onclick = ({ target }) => target.closest("a") || target.closest("tr")?.querySelector("a").click();

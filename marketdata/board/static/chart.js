@@ -1,6 +1,6 @@
-// Price over volume: the latest day as a line with its running mean, or one candle for each day.
+// Price over volume: today as a line with its running mean, or one candle for each day.
 
-import { SHANGHAI_MS, byId, compact, instant, places } from "./format.js";
+import { SHANGHAI_MS, byId, compact, dayOf, instant, places } from "./format.js";
 import { chinese } from "./words.js";
 
 const { createChart, AreaSeries, CandlestickSeries, HistogramSeries, LineSeries, LineStyle } = LightweightCharts;
@@ -12,7 +12,7 @@ const style = (name) => getComputedStyle(document.documentElement).getPropertyVa
 const faint = (colour) => `${colour}70`;
 const quiet = { priceLineVisible: false, lastValueVisible: false };
 
-const chart = createChart(byId("chart"), {
+export const chart = createChart(byId("chart"), {
   autoSize: true,
   handleScroll: false,
   handleScale: false,
@@ -53,7 +53,7 @@ function intraday(quote, bars, [up, down]) {
 
 function daily(quote, days, [up, down]) {
   const all = days.map(([day, ...figures]) => [day, ...figures.slice(0, 4).map((p) => p / PRICE_SCALE), figures[4]]);
-  const today = Math.floor((instant(quote.time) + SHANGHAI_MS) / 1000 / DAY_SECONDS);
+  const today = dayOf(instant(quote.time));
   if (quote.high != null && !(all.at(-1)?.[0] >= today)) {
     all.push([today, ...[quote.open, quote.high, quote.low, quote.last].map(Number), quote.volume]);
   }

@@ -55,6 +55,7 @@ export function change(quote) {
 
 export const status = (quote) => span(`pill is-${quote.status}`, word(quote.status));
 export const instant = (text) => Date.parse(`${text}+08:00`);
+export const dayOf = (ms) => Math.floor((ms + SHANGHAI_MS) / 86_400_000);
 export const timeText = (ms) => new Date(ms + SHANGHAI_MS).toISOString().slice(0, 19).replace("T", " ");
 
 export function timeLeft(ms) {

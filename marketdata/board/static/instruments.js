@@ -24,6 +24,7 @@ function cells(quote) {
     [direction, percent],
     ["medium", coloured(quote.bids[0]?.[0], quote)],
     ["medium", coloured(quote.asks[0]?.[0], quote)],
+    ["wide", price(quote.prev_close, quote)],
     ["wide", coloured(quote.high, quote)],
     ["wide", coloured(quote.low, quote)],
     ["medium", count(quote.volume)],
