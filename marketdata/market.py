@@ -1,6 +1,5 @@
 """All that is public about the market: quotes from the feed, and the rest from the event log."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +8,7 @@ import orjson
 
 from engine.messages.codec import unpack
 from engine.messages.schema import Event
-from engine.messages.units import day_of, to_bytes
+from engine.messages.units import day_of
 from engine.messages.vocabulary.market import Closed, Quote
 from engine.messages.vocabulary.offers import FINISHED
 from marketdata.series import Series
@@ -18,16 +17,8 @@ from marketdata.skim import Skimmer
 ANNOUNCEMENTS = "tanex/announcements"
 MAX_ANNOUNCEMENTS = 50
 MAX_DAYS = 500
-_UNSAFE = re.compile(r"[^\w.-]|^\.|\.$|\.(?=\.)")
-
-
-def _level(name: str) -> str:
-    """A member's id as one level of a topic."""
-    return _UNSAFE.sub(lambda match: "".join(f"%{byte:02X}" for byte in to_bytes(match[0])), name)
-
-
 _TOPICS: dict[str, Callable[[dict[str, Any]], str]] = {
-    "offer_state": lambda keys: f"tanex/{keys['symbol']}/offers/{_level(keys['id'])}",
+    "offer_state": lambda keys: f"tanex/{keys['symbol']}/offers/{keys['id']}",
     "fixing_state": lambda keys: f"tanex/{keys['symbol']}/fixing",
     "block_trades": lambda keys: f"tanex/{keys['symbol']}/blocks",
     "announcement": lambda keys: ANNOUNCEMENTS,

@@ -8,7 +8,7 @@ STOCK = "\n".join(
         "at time=2026-03-02T10:00:00",
         "list symbol=HBEA rulebook=hubei prev_close=40.00 name=湖北碳配额",
         "list symbol=SZA rulebook=shenzhen prev_close=30.00 name=深圳碳配额",
-        "list symbol=AL rulebook=qianhai prev_close=14000 tick=1 steps=0:10 round_seconds=90 propose_seconds=60 name=铝锭",
+        "list symbol=AL rulebook=qianhai prev_close=14000 tick=1 steps=0:10 round_seconds=90 propose_seconds=60",
         *(
             line
             for account in ACCOUNTS

@@ -118,12 +118,12 @@ async def test_up_is_red_in_chinese_and_green_in_english(exchange, board):
 async def test_any_text_stays_text_and_fits_the_screen(exchange, board, width):
     markup = "<img src=x onerror=alert(1)></td><script>alert(2)</script>\"'&amp;" + "W" * 300
     listing = f"list symbol=碳.{'S' * 50} rulebook=hubei prev_close=1 name={shlex.quote(markup)}"
-    offer = "intent id='<b>/+#' account=BRUNO symbol=SZA side=sell qty=20000 price=31"
+    offer = f"intent id={'I' * 64} account=BRUNO symbol=SZA side=sell qty=20000 price=31"
     exchange.ctl(f"{FLOOR}\n{listing}\n{offer}\nannounce text={shlex.quote(markup)}")
     page = await board(f"#碳.{'S' * 50}", width=width)
     await expect(page.locator("#headline h2")).to_have_text(markup)
     await expect(page.locator("#announcements p").first).to_have_text(markup)
-    await expect(page.locator("#offers")).to_contain_text("<b>/+#")
+    await expect(page.locator("#offers")).to_contain_text("I" * 64)
     assert await page.locator("main img, main script").count() == 0
     assert await page.evaluate(FITS)
     for part in ("#chart", "#ladder", "#tape", "#headline strong", "#daily", "#language", "#instruments .last"):

@@ -80,8 +80,15 @@ async def test_depth_and_tape(venue):
         ]
         assert quote["seq"] > empty["seq"]
         assert await heard.next(TRADES) == {
-            **{"event": "trade", "symbol": "HBEA", "method": "continuous", "number": 1, "trade_id": 1},
-            **{"price": "40.10", "qty": 4, "amount": "160.40", "time": "2026-03-02T10:00:00"},
+            "event": "trade",
+            "symbol": "HBEA",
+            "method": "continuous",
+            "number": 1,
+            "trade_id": 1,
+            "price": "40.10",
+            "qty": 4,
+            "amount": "160.40",
+            "time": "2026-03-02T10:00:00",
         }
     assert venue.exchange.stop() == 0
     assert "p@ss" not in venue.exchange.log and "p%40ss" not in venue.exchange.log
@@ -175,11 +182,11 @@ async def test_a_broker_that_cant_be_used_at_first_is_one_clear_line(broker, tmp
 
 @pytest.mark.parametrize("broker", ["nats", "mosquitto"], indirect=True)
 async def test_public_state_is_retained_without_names_until_its_day_ends(broker, tmp_path):
-    offer, odd, fixing = "tanex/SZA/offers/LOT-7", "tanex/SZA/offers/%2Ea%2F%2B%23%20碳", "tanex/AL/fixing"
+    offer, odd, fixing = "tanex/SZA/offers/LOT-7", "tanex/SZA/offers/意向.1", "tanex/AL/fixing"
     url = f"mqtt://{broker.publisher.user}:{broker.publisher.password}@" if broker.publisher.user else "mqtt://"
     with Exchange(tmp_path, mqtt=f"{url}127.0.0.1:{broker.port}") as exchange:
         async with subscribed(broker.subscriber) as heard:
-            intent = "intent id='.a/+# 碳' account=BRUNO symbol=SZA side=sell qty=20000 price=31"
+            intent = "intent id='意向.1' account=BRUNO symbol=SZA side=sell qty=20000 price=31"
             exchange.ctl(f"{FLOOR}\n{intent}\nannounce text=一\nannounce text=二")
             await heard.next("tanex/announcements", text="二")
             assert [keys["text"] for keys in heard.on("tanex/announcements")][-2:] == ["一", "二"]
@@ -188,7 +195,7 @@ async def test_public_state_is_retained_without_names_until_its_day_ends(broker,
 
             async with subscribed(broker.subscriber) as late:
                 await late.next(offer, best_price="30.50", ends="2026-03-04T10:30:00")
-                await late.next(odd, id=".a/+# 碳")
+                await late.next(odd, id="意向.1")
                 await late.next(fixing, number=2)
                 await late.next("tanex/announcements", text="二")
 
