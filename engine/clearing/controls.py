@@ -54,7 +54,8 @@ def in_force(market: Market) -> AccountControls:
 
 def open_orders(members: Iterable[Member]) -> list[Order]:
     """Of every method, oldest first."""
-    found = {order.number: order for member in members for order in member.orders.values() if order.is_open()}
+    known = (member.orders.values() for member in members if member.open_orders)
+    found = {order.number: order for orders in known for order in orders if order.is_open()}
     return [found[number] for number in sorted(found)]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from engine.messages.vocabulary.registry import SerialsMoved
 from marketdata.reports.day import Day
-from marketdata.reports.document import Document, Row, Table, moment, money, price
+from marketdata.reports.document import Cell, Document, Row, Table, moment, money, price
 from marketdata.reports.statement import CASH_HEADINGS, UNIT_HEADINGS, Statement, statements
 
 CASH_COLUMNS = ("Opening", *CASH_HEADINGS, "Closing")
@@ -28,6 +28,11 @@ def unit_rows(statement: Statement) -> list[Row]:
     ]
 
 
+def _serial(number: int) -> Cell:
+    """Excel rounds a longer number for show, so that is written as text."""
+    return number if number < 10**11 else str(number)
+
+
 def _movements(statement: Statement) -> Iterator[Row]:
     cash = statement.balances.opening
     for each in statement.movements:
@@ -43,7 +48,7 @@ def documents(day: Day) -> Iterator[Document]:
     for moved in day.events(SerialsMoved):
         cause = moved.cause.replace("_", " ")
         serials[moved.account] += (
-            [moment(moved.time), moved.symbol, cause, str(first), str(last), last - first + 1]
+            [moment(moved.time), moved.symbol, cause, _serial(first), _serial(last), last - first + 1]
             for first, last in moved.ranges
         )
     for id, statement in statements(day).items():
