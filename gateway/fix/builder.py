@@ -3,11 +3,11 @@
 
 from gateway.fix.codes import SOH
 from gateway.fix.message import time_value
-from gateway.fix.raw import buffer_checksum, cut_buffer, move, put_byte, put_digits, put_span, put_tag
+from gateway.fix.raw import buffer_checksum, cut_buffer, move, put_byte, put_digits, put_number, put_span
 
 _FIRST_CAPACITY = 1 << 12
 _KEPT_CAPACITY = 1 << 20
-_SPARE = 96  # More than any field takes besides its text.
+_SPARE = 1024  # Room made with each text, for the fields of fixed size that may follow it.
 _LENGTH_AT = 12  # After `8=FIX.4.4|9=`.
 _BODY_AT = 16  # Most bodies have a length of three digits. The others are moved.
 
@@ -40,35 +40,30 @@ class Builder:
     def begin(self, msg_type: bytes, seq: int, sent: int, first_sent: int) -> None:
         """Times are Unix milliseconds. `first_sent` is 0 unless this is a resend. Header fields may follow."""
         self._reserve(len(msg_type) + len(self.comp_ids))
-        data = self.data
         self.start = self.size
-        at = put_span(data, self.size, b"8=FIX.4.4\x019=000\x0135=", 0, _BODY_AT + 3)
-        at = put_span(data, at, msg_type, 0, len(msg_type))
-        at = put_span(data, at, self.comp_ids, 0, len(self.comp_ids))
-        self.size = put_byte(data, put_digits(data, at, seq, 1), SOH)
+        at = put_span(self.data, self.size, b"8=FIX.4.4\x019=000\x0135=", 0, 19)
+        at = put_span(self.data, at, msg_type, 0, len(msg_type))
+        at = put_span(self.data, at, self.comp_ids, 0, len(self.comp_ids))
+        self.size = put_number(self.data, at, seq, SOH)
         self._stamp(52, sent, self.sending)
         if first_sent:
             self.letter(43, ord("Y"))
             self._stamp(122, first_sent, self.other)
 
     def letter(self, tag: int, value: int) -> None:
-        self._reserve(0)
         data = self.data
-        self.size = put_byte(data, put_byte(data, put_tag(data, self.size, tag), value), SOH)
+        self.size = put_byte(data, put_byte(data, put_number(data, self.size, tag, ord("=")), value), SOH)
 
     def number(self, tag: int, value: int) -> None:
-        self._reserve(0)
         data = self.data
-        self.size = put_byte(data, put_digits(data, put_tag(data, self.size, tag), value, 1), SOH)
+        self.size = put_number(data, put_number(data, self.size, tag, ord("=")), value, SOH)
 
     def decimal(self, tag: int, ten_thousandths: int) -> None:
         """With two decimals, or up to four if it needs them."""
-        self._reserve(0)
         data = self.data
-        part: int = ten_thousandths % 10_000
-        at = put_digits(data, put_tag(data, self.size, tag), ten_thousandths // 10_000, 1)
-        at = put_digits(data, put_byte(data, at, ord(".")), part, 4)
-        self.size = put_byte(data, at if part % 10 else at - 1 if part % 100 else at - 2, SOH)
+        at = put_number(data, put_number(data, self.size, tag, ord("=")), ten_thousandths // 10_000, ord("."))
+        at = put_digits(data, at, ten_thousandths, 4)
+        self.size = put_byte(data, at if ten_thousandths % 10 else at - 1 if ten_thousandths % 100 else at - 2, SOH)
 
     def time(self, tag: int, unix_ms: int) -> None:
         self._stamp(tag, unix_ms, self.other)
@@ -78,22 +73,22 @@ class Builder:
         if start < end:
             self._reserve(end - start)
             data = self.data
-            self.size = put_byte(data, put_span(data, put_tag(data, self.size, tag), source, start, end), SOH)
+            at = put_span(data, put_number(data, self.size, tag, ord("=")), source, start, end)
+            self.size = put_byte(data, at, SOH)
 
     def fields(self, encoded: bytes) -> None:
         self._reserve(len(encoded))
         self.size = put_span(self.data, self.size, encoded, 0, len(encoded))
 
     def finish(self) -> None:
-        self._reserve(0)
         data = self.data
         body: int = self.start + _BODY_AT
         length: int = self.size - body
         if not 100 <= length <= 999:
             self.size = move(data, body + len(str(length)) - 3, body, self.size)
-        put_byte(data, put_digits(data, self.start + _LENGTH_AT, length, 1), SOH)
+        put_number(data, self.start + _LENGTH_AT, length, SOH)
         total = buffer_checksum(data, self.start, self.size)
-        self.size = put_byte(data, put_digits(data, put_tag(data, self.size, 10), total, 3), SOH)
+        self.size = put_byte(data, put_digits(data, put_number(data, self.size, 10, ord("=")), total, 3), SOH)
 
     def take(self) -> bytes:
         taken = cut_buffer(self.data, self.size)
@@ -106,12 +101,13 @@ class Builder:
         if unix_ms // 1000 != stamp.second:
             stamp.second = unix_ms // 1000
             stamp.text = time_value(unix_ms).encode()
-        self._reserve(0)
         data = self.data
-        at = put_span(data, put_tag(data, self.size, tag), stamp.text, 0, len(stamp.text) - 3)
-        self.size = put_byte(data, put_digits(data, at, unix_ms % 1000, 3), SOH)
+        at = put_span(data, put_number(data, self.size, tag, ord("=")), stamp.text, 0, len(stamp.text) - 3)
+        self.size = put_byte(data, put_digits(data, at, unix_ms, 3), SOH)
 
-    def _reserve(self, size: int) -> int:
+    def _reserve(self, size: int) -> None:
         if self.size + size + _SPARE > len(self.data):
-            self.data.extend(bytes(len(self.data) + size))
-        return 0
+            self._grow(size)
+
+    def _grow(self, size: int) -> None:
+        self.data.extend(bytes(len(self.data) + size))

@@ -1,135 +1,167 @@
-# The C side of raw.py. Every range is checked before memory is touched.
-
-from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_CheckExact, PyByteArray_GET_SIZE
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.string cimport memchr, memcmp, memcpy, memmove
+# The C side of raw.py. Every range is checked before memory is touched. It is C, and not Cython, because Cython's
+# tracebacks make a function too large for the compiler to inline.
 
 cdef extern from *:
     """
+    #define FIX_INLINE static inline __attribute__((always_inline))
+    #define FIX_CHECK(condition, failure) if (__builtin_expect(!(condition), 0)) { fix_range_error(); return failure; }
+    #define FIX_SPAN(data, start, end) \
+        (PyBytes_CheckExact(data) && 0 <= (start) && (start) <= (end) && (end) <= Py_SIZE(data))
+    #define FIX_ROOM(buffer, at, size) \
+        (PyByteArray_CheckExact(buffer) && 0 <= (at) && 0 <= (size) && (at) <= Py_SIZE(buffer) - (size))
+    #define FIX_BYTES(data) (((PyBytesObject *)(data))->ob_sval)
+    #define FIX_BUFFER(buffer) (((PyByteArrayObject *)(buffer))->ob_start)
+    #define FIX_LONGEST 48  /* A tag, a number and its punctuation. */
+
+    static __attribute__((cold, noinline, unused)) void fix_range_error(void) {
+        PyErr_SetString(PyExc_IndexError, "out of range");
+    }
+
+    FIX_INLINE long long fix_cell(PyObject *table, Py_ssize_t index) {
+        FIX_CHECK(PyByteArray_CheckExact(table) && (size_t)index < (size_t)Py_SIZE(table) / 8, -1)
+        return ((long long *)FIX_BUFFER(table))[index];
+    }
+
+    FIX_INLINE int fix_set_cell(PyObject *table, Py_ssize_t index, long long value) {
+        FIX_CHECK(PyByteArray_CheckExact(table) && (size_t)index < (size_t)Py_SIZE(table) / 8 && value >= 0, -1)
+        ((long long *)FIX_BUFFER(table))[index] = value;
+        return 0;
+    }
+
+    FIX_INLINE Py_ssize_t fix_find_soh(PyObject *data, Py_ssize_t start, Py_ssize_t end) {
+        FIX_CHECK(FIX_SPAN(data, start, end), -2)
+        const char *found = memchr(FIX_BYTES(data) + start, 1, end - start);
+        return found ? found - FIX_BYTES(data) : -1;
+    }
+
+    FIX_INLINE int fix_holds(PyObject *data, Py_ssize_t at, PyObject *word) {
+        FIX_CHECK(PyBytes_CheckExact(data) && PyBytes_CheckExact(word), -1)
+        if (at < 0 || at > Py_SIZE(data) - Py_SIZE(word)) return 0;
+        return !memcmp(FIX_BYTES(data) + at, FIX_BYTES(word), Py_SIZE(word));
+    }
+
+    FIX_INLINE PyObject *fix_cut(PyObject *data, Py_ssize_t start, Py_ssize_t end) {
+        FIX_CHECK(FIX_SPAN(data, start, end), NULL)
+        return PyBytes_FromStringAndSize(FIX_BYTES(data) + start, end - start);
+    }
+
+    FIX_INLINE PyObject *fix_cut_buffer(PyObject *buffer, Py_ssize_t end) {
+        FIX_CHECK(FIX_ROOM(buffer, 0, end), NULL)
+        return PyBytes_FromStringAndSize(FIX_BUFFER(buffer), end);
+    }
+
+    FIX_INLINE long long fix_digits(PyObject *data, Py_ssize_t start, Py_ssize_t end) {
+        long long value = 0;
+        FIX_CHECK(FIX_SPAN(data, start, end), -2)
+        if (start == end || end - start > 18) return -1;
+        for (; start < end; start++) {
+            unsigned digit = (unsigned char)FIX_BYTES(data)[start] - '0';
+            if (digit > 9) return -1;
+            value = value * 10 + digit;
+        }
+        return value;
+    }
+
+    FIX_INLINE long long fix_read_tag(PyObject *data, Py_ssize_t at) {
+        long long tag = 0, size = 0;
+        unsigned digit;
+        FIX_CHECK(FIX_SPAN(data, at, at), -1)
+        const unsigned char *text = (unsigned char *)FIX_BYTES(data) + at;  /* Bytes objects end in a zero. */
+        for (; size < 9 && (digit = text[size] - '0') <= 9; size++) tag = tag * 10 + digit;
+        return size && text[size] == '=' ? tag << 4 | (size + 1) : 0;
+    }
+
     /* Eight bytes at a time, in four 16-bit lanes that are cut back to 8 bits before they can carry. */
-    static inline int tanex_sum(const char *at, Py_ssize_t size) {
+    static inline int fix_sum(const char *at, Py_ssize_t size) {
         const unsigned long long lanes = 0x00ff00ff00ff00ffULL;
         unsigned long long sums = 0, word;
         for (; size >= 8; at += 8, size -= 8) {
             memcpy(&word, at, 8);
-            sums = (sums + (word & lanes) + (word >> 8 & lanes)) & lanes;
+            sums = (sums + ((word & lanes) + (word >> 8 & lanes))) & lanes;
         }
         sums = sums * 0x0001000100010001ULL >> 48;
         while (size--) sums += (unsigned char)*at++;
         return sums & 255;
     }
 
-    static inline long long tanex_read_digits(const char *at, Py_ssize_t size) {
-        long long value = 0;
-        if (size < 1 || size > 18) return -1;
-        for (; size--; at++) {
-            if (*at < '0' || *at > '9') return -1;
-            value = value * 10 + (*at - '0');
-        }
-        return value;
+    FIX_INLINE int fix_checksum(PyObject *data, Py_ssize_t start, Py_ssize_t end) {
+        FIX_CHECK(FIX_SPAN(data, start, end), -1)
+        return fix_sum(FIX_BYTES(data) + start, end - start);
     }
 
-    /* Needs room for 19 digits. */
-    static inline Py_ssize_t tanex_write_digits(char *at, unsigned long long value, Py_ssize_t least) {
-        Py_ssize_t size = 1, index;
+    FIX_INLINE int fix_buffer_checksum(PyObject *buffer, Py_ssize_t start, Py_ssize_t end) {
+        FIX_CHECK(FIX_ROOM(buffer, start, end - start), -1)
+        return fix_sum(FIX_BUFFER(buffer) + start, end - start);
+    }
+
+    FIX_INLINE Py_ssize_t fix_put_span(PyObject *buffer, Py_ssize_t at, PyObject *data, Py_ssize_t start, Py_ssize_t end) {
+        FIX_CHECK(FIX_SPAN(data, start, end) && FIX_ROOM(buffer, at, end - start), -1)
+        memcpy(FIX_BUFFER(buffer) + at, FIX_BYTES(data) + start, end - start);
+        return at + end - start;
+    }
+
+    FIX_INLINE Py_ssize_t fix_put_byte(PyObject *buffer, Py_ssize_t at, long long byte) {
+        FIX_CHECK(FIX_ROOM(buffer, at, 1), -1)
+        FIX_BUFFER(buffer)[at] = (char)byte;
+        return at + 1;
+    }
+
+    /* Writes `size` digits, two at a time from the right. */
+    FIX_INLINE char *fix_write(char *at, unsigned long long value, int size) {
+        static const char pairs[] = "00010203040506070809101112131415161718192021222324252627282930313233"
+            "34353637383940414243444546474849505152535455565758596061626364656667"
+            "6869707172737475767778798081828384858687888990919293949596979899";
+        char *end = at + size;
+        for (; size > 1; size -= 2, value /= 100) memcpy(at + size - 2, pairs + value % 100 * 2, 2);
+        if (size) *at = '0' + value % 10;
+        return end;
+    }
+
+    FIX_INLINE char *fix_write_number(char *at, unsigned long long value) {
         unsigned long long bound;
-        for (bound = 10; value >= bound; bound *= 10) size++;
-        if (size < least) size = least;
-        for (index = size; index--; value /= 10) at[index] = '0' + value % 10;
-        return size;
+        int size = 4;
+        if (value < 10) return fix_write(at, value, 1);
+        if (value < 100) return fix_write(at, value, 2);
+        if (value < 1000) return fix_write(at, value, 3);
+        for (bound = 10000; value >= bound; bound *= 10) size++;
+        return fix_write(at, value, size);
+    }
+
+    FIX_INLINE Py_ssize_t fix_put_number(PyObject *buffer, Py_ssize_t at, long long value, long long then) {
+        FIX_CHECK(value >= 0 && FIX_ROOM(buffer, at, FIX_LONGEST), -1)
+        char *start = FIX_BUFFER(buffer), *end = fix_write_number(start + at, value);
+        *end = (char)then;
+        return end + 1 - start;
+    }
+
+    FIX_INLINE Py_ssize_t fix_put_digits(PyObject *buffer, Py_ssize_t at, long long value, int size) {
+        FIX_CHECK(value >= 0 && FIX_ROOM(buffer, at, size), -1)
+        fix_write(FIX_BUFFER(buffer) + at, value, size);
+        return at + size;
+    }
+
+    FIX_INLINE Py_ssize_t fix_move(PyObject *buffer, Py_ssize_t at, Py_ssize_t start, Py_ssize_t end) {
+        FIX_CHECK(FIX_ROOM(buffer, start, end - start) && FIX_ROOM(buffer, at, end - start), -1)
+        memmove(FIX_BUFFER(buffer) + at, FIX_BUFFER(buffer) + start, end - start);
+        return at + end - start;
     }
     """
-    int tanex_sum(const char *at, Py_ssize_t size)
-    long long tanex_read_digits(const char *at, Py_ssize_t size)
-    Py_ssize_t tanex_write_digits(char *at, unsigned long long value, Py_ssize_t least)
+    long long cell "fix_cell"(object table, Py_ssize_t index) except -1
+    int set_cell "fix_set_cell"(object table, Py_ssize_t index, long long value) except -1
+    Py_ssize_t find_soh "fix_find_soh"(bytes data, Py_ssize_t start, Py_ssize_t end) except -2
+    bint holds "fix_holds"(bytes data, Py_ssize_t at, bytes word) except -1
+    bytes cut "fix_cut"(bytes data, Py_ssize_t start, Py_ssize_t end)
+    bytes cut_buffer "fix_cut_buffer"(bytearray buffer, Py_ssize_t end)
+    long long digits "fix_digits"(bytes data, Py_ssize_t start, Py_ssize_t end) except -2
+    long long read_tag "fix_read_tag"(bytes data, Py_ssize_t at) except -1
+    int checksum "fix_checksum"(bytes data, Py_ssize_t start, Py_ssize_t end) except -1
+    int buffer_checksum "fix_buffer_checksum"(bytearray buffer, Py_ssize_t start, Py_ssize_t end) except -1
+    Py_ssize_t put_span "fix_put_span"(bytearray buffer, Py_ssize_t at, bytes data, Py_ssize_t start, Py_ssize_t end) except -1
+    Py_ssize_t put_byte "fix_put_byte"(bytearray buffer, Py_ssize_t at, long long byte) except -1
+    Py_ssize_t put_number "fix_put_number"(bytearray buffer, Py_ssize_t at, long long value, long long then) except -1
+    Py_ssize_t put_digits "fix_put_digits"(bytearray buffer, Py_ssize_t at, long long value, int size) except -1
+    Py_ssize_t move "fix_move"(bytearray buffer, Py_ssize_t at, Py_ssize_t start, Py_ssize_t end) except -1
 
 
 cdef inline object new_table(Py_ssize_t size):
     return bytearray(size * 8)
-
-
-cdef inline long long cell(object table, Py_ssize_t index) except? -1:
-    if not (PyByteArray_CheckExact(table) and <size_t>index < <size_t>(PyByteArray_GET_SIZE(table) >> 3)):
-        raise IndexError("cell out of range")
-    return (<long long *>PyByteArray_AS_STRING(table))[index]
-
-
-cdef inline int set_cell(object table, Py_ssize_t index, long long value) except -1:
-    if not (PyByteArray_CheckExact(table) and <size_t>index < <size_t>(PyByteArray_GET_SIZE(table) >> 3)):
-        raise IndexError("cell out of range")
-    (<long long *>PyByteArray_AS_STRING(table))[index] = value
-    return 0
-
-
-cdef inline Py_ssize_t find_soh(bytes data, Py_ssize_t start, Py_ssize_t end) except -2:
-    if not 0 <= start <= end <= len(data):
-        raise IndexError("search out of range")
-    cdef const char *found = <const char *>memchr(PyBytes_AS_STRING(data) + start, 1, end - start)
-    return <Py_ssize_t>found - <Py_ssize_t>PyBytes_AS_STRING(data) if found else -1
-
-
-cdef inline bint holds(bytes data, Py_ssize_t at, bytes word) except -1:
-    return 0 <= at <= len(data) - len(word) and not memcmp(
-        PyBytes_AS_STRING(data) + at, PyBytes_AS_STRING(word), len(word)
-    )
-
-
-cdef inline bytes cut(bytes data, Py_ssize_t start, Py_ssize_t end):
-    if not 0 <= start <= end <= len(data):
-        raise IndexError("cut out of range")
-    return PyBytes_FromStringAndSize(PyBytes_AS_STRING(data) + start, end - start)
-
-
-cdef inline bytes cut_buffer(bytearray buffer, Py_ssize_t end):
-    if not 0 <= end <= len(buffer):
-        raise IndexError("cut out of range")
-    return PyBytes_FromStringAndSize(PyByteArray_AS_STRING(buffer), end)
-
-
-cdef inline long long digits(bytes data, Py_ssize_t start, Py_ssize_t end) except -2:
-    if not 0 <= start <= end <= len(data):
-        raise IndexError("digits out of range")
-    return tanex_read_digits(PyBytes_AS_STRING(data) + start, end - start)
-
-
-cdef inline long long checksum(bytes data, Py_ssize_t start, Py_ssize_t end) except -1:
-    if not 0 <= start <= end <= len(data):
-        raise IndexError("checksum out of range")
-    return tanex_sum(PyBytes_AS_STRING(data) + start, end - start)
-
-
-cdef inline long long buffer_checksum(bytearray buffer, Py_ssize_t start, Py_ssize_t end) except -1:
-    if not 0 <= start <= end <= len(buffer):
-        raise IndexError("checksum out of range")
-    return tanex_sum(PyByteArray_AS_STRING(buffer) + start, end - start)
-
-
-cdef inline Py_ssize_t put_span(bytearray buffer, Py_ssize_t at, bytes source, Py_ssize_t start, Py_ssize_t end) except -1:
-    if not (0 <= start <= end <= len(source) and 0 <= at <= len(buffer) - (end - start)):
-        raise IndexError("put out of range")
-    memcpy(PyByteArray_AS_STRING(buffer) + at, PyBytes_AS_STRING(source) + start, end - start)
-    return at + end - start
-
-
-cdef inline Py_ssize_t put_byte(bytearray buffer, Py_ssize_t at, long long byte) except -1:
-    if not 0 <= at < len(buffer):
-        raise IndexError("put out of range")
-    PyByteArray_AS_STRING(buffer)[at] = <char>byte
-    return at + 1
-
-
-cdef inline Py_ssize_t put_digits(bytearray buffer, Py_ssize_t at, long long value, Py_ssize_t least) except -1:
-    if not (value >= 0 and least < 20 and 0 <= at <= len(buffer) - 20):
-        raise IndexError("put out of range")
-    return at + tanex_write_digits(PyByteArray_AS_STRING(buffer) + at, value, least)
-
-
-cdef inline Py_ssize_t put_tag(bytearray buffer, Py_ssize_t at, long long tag) except -1:
-    return put_byte(buffer, put_digits(buffer, at, tag, 1), 61)
-
-
-cdef inline Py_ssize_t move(bytearray buffer, Py_ssize_t at, Py_ssize_t start, Py_ssize_t end) except -1:
-    if not (0 <= start <= end <= len(buffer) and 0 <= at <= len(buffer) - (end - start)):
-        raise IndexError("move out of range")
-    memmove(PyByteArray_AS_STRING(buffer) + at, PyByteArray_AS_STRING(buffer) + start, end - start)
-    return at + end - start

@@ -1,6 +1,6 @@
 """Work on bytes and integers without making objects. A compiled module gets the C functions of raw.pxd instead."""
 
-Table = list[int]
+Table = list[int]  # No value is negative.
 
 
 def new_table(size: int) -> Table:
@@ -36,6 +36,12 @@ def digits(data: bytes, start: int, end: int) -> int:
     return int(text) if end - start <= 18 and (text := data[start:end]).isdigit() else -1
 
 
+def read_tag(data: bytes, at: int) -> int:
+    """For 1 to 9 digits and `=`: 16 times their value, plus the count of those bytes. Else 0."""
+    end = data.find(b"=", at, at + 10)
+    return int(text) << 4 | end + 1 - at if end > 0 and (text := data[at:end]).isdigit() else 0
+
+
 def checksum(data: bytes, start: int, end: int) -> int:
     return sum(data[start:end]) & 255
 
@@ -44,9 +50,9 @@ def buffer_checksum(buffer: bytearray, start: int, end: int) -> int:
     return sum(buffer[start:end]) & 255
 
 
-def put_span(buffer: bytearray, at: int, source: bytes, start: int, end: int) -> int:
+def put_span(buffer: bytearray, at: int, data: bytes, start: int, end: int) -> int:
     """Like every `put`, it returns where the next byte goes."""
-    buffer[at : at + end - start] = source[start:end]
+    buffer[at : at + end - start] = data[start:end]
     return at + end - start
 
 
@@ -55,15 +61,15 @@ def put_byte(buffer: bytearray, at: int, byte: int) -> int:
     return at + 1
 
 
-def put_digits(buffer: bytearray, at: int, value: int, least: int) -> int:
-    """A number that is not negative, with zeros in front to make `least` digits."""
-    text = b"%0*d" % (least, value)
+def put_number(buffer: bytearray, at: int, value: int, then: int) -> int:
+    """A number that is not negative, and the byte after it."""
+    text = b"%d%c" % (value, then)
     return put_span(buffer, at, text, 0, len(text))
 
 
-def put_tag(buffer: bytearray, at: int, tag: int) -> int:
-    text = b"%d=" % tag
-    return put_span(buffer, at, text, 0, len(text))
+def put_digits(buffer: bytearray, at: int, value: int, size: int) -> int:
+    """The last `size` digits of a number that is not negative."""
+    return put_span(buffer, at, b"%0*d" % (size, value % 10**size), 0, size)
 
 
 def move(buffer: bytearray, at: int, start: int, end: int) -> int:

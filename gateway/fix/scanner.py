@@ -12,7 +12,6 @@ from gateway.fix.codes import (
     INCOMPLETE,
     INVALID_TAG,
     INVALID_TYPE,
-    MAX_BODY_BYTES,
     MAX_TAG,
     NEEDED_SHIFT,
     NO_VALUE,
@@ -27,6 +26,7 @@ from gateway.fix.codes import (
     TAG_OUT_OF_ORDER,
     TAG_REPEATED,
     TEXT,
+    TIMESTAMP,
     TRAILER,
     VALID,
     WHOLE,
@@ -37,11 +37,12 @@ from gateway.fix.codes import (
 )
 from gateway.fix.layout import Grammar, Layout
 from gateway.fix.message import Fault, Message
-from gateway.fix.raw import Table, cell, checksum, cut, digits, find_soh, holds, new_table, set_cell
-from gateway.fix.values import is_spelled
+from gateway.fix.raw import Table, cell, checksum, cut, digits, find_soh, holds, new_table, read_tag, set_cell
+from gateway.fix.values import is_spelled, timestamp
 
 _LONGEST_HEAD = 40  # Of BeginString and BodyLength together.
 _DEEPEST_GROUP = 8
+_LAST_PLACE = 1 << 45
 
 
 class Group:
@@ -52,7 +53,7 @@ class Group:
     entries: int = 0
     needed: int = 0  # Required tags in each entry.
     missing: int = 0  # Of those, in the present entry.
-    first_field: int = 0  # Of the present entry.
+    entry_start: int = 0
 
 
 class Scanner:
@@ -67,11 +68,15 @@ class Scanner:
     type_letter: int = 0  # The MsgType, if it is one letter.
     fault: int = 0  # The first thing wrong, as a SessionRejectReason, or VALID.
     fault_tag: int = 0
-    count: int = 0
-    tags: Table  # These three are by field, in the order received.
-    starts: Table
-    ends: Table
-    latest: Table  # By tag: its last field. Never cleared, so it counts only if that field has the tag.
+    sending_time: int = 0  # As `values.timestamp` gives it.
+    body: int = 0
+    tail: int = 0
+    # By tag, its last value: the place, counted over all messages so far, times 2**17, plus the size. The table needs
+    # no clearing, because a place before `first_place` is in an earlier message.
+    latest: Table
+    first_place: int = 0
+    origin: int = 0  # The place of the start of `data`.
+    fields: list[tuple[int, bytes]] | None = None  # Only while `message` is collecting them.
     value_start: int = 0  # Of what `find` found.
     value_end: int = 0
     groups: list[Group]
@@ -83,9 +88,6 @@ class Scanner:
         self.grammar = Grammar()
         self.layout = self.grammar.unknown
         self.data = b""
-        self.tags = new_table(MAX_BODY_BYTES // 3 + 1)
-        self.starts = new_table(MAX_BODY_BYTES // 3 + 1)
-        self.ends = new_table(MAX_BODY_BYTES // 3 + 1)
         self.latest = new_table(MAX_TAG + 1)
         self.groups = [Group() for _ in range(_DEEPEST_GROUP)]
 
@@ -119,15 +121,17 @@ class Scanner:
         self.end = tail + 7
         if digits(data, tail + 3, tail + 6) != checksum(data, start, tail) or not holds(data, body, b"35="):
             return GARBLED
-        return WHOLE if self._split(body, tail) else GARBLED
+        self.body = body
+        self.tail = tail
+        return WHOLE if self._split() else GARBLED
 
     def find(self, tag: int) -> bool:
         """If the message has the tag, its value lies from `value_start` to `value_end`."""
-        index = self._index(tag)
-        if index < 0:
+        latest = cell(self.latest, tag)
+        if latest >> 17 < self.first_place:
             return False
-        self.value_start = cell(self.starts, index)
-        self.value_end = cell(self.ends, index)
+        self.value_start = (latest >> 17) - self.origin
+        self.value_end = self.value_start + (latest & 0x1FFFF)
         return True
 
     def equals(self, tag: int, value: bytes) -> bool:
@@ -142,9 +146,10 @@ class Scanner:
         return self.data[self.value_start] if self.find(tag) else 0
 
     def message(self) -> Message:
-        fields = []
-        for index in range(self.count):
-            fields.append((cell(self.tags, index), cut(self.data, cell(self.starts, index), cell(self.ends, index))))
+        """The message that `scan` last found whole."""
+        fields = self.fields = []
+        self._split()
+        self.fields = None
         fault = None if self.fault == VALID else Fault(self.fault, self.fault_tag)
         version = cut(self.data, self.start + 2, find_soh(self.data, self.start, self.end))
         return Message(fields[0][1], fields, fault, version)
@@ -167,35 +172,30 @@ class Scanner:
         self.end = found + 1
         return GARBLED
 
-    def _split(self, at: int, tail: int) -> bool:
+    def _split(self) -> bool:
         """False if some field has no numeric tag. It goes on after a fault, because a Reject needs the header."""
-        data = self.data
+        data, formats, latest = self.data, self.grammar.formats, self.latest
+        at: int = self.body
+        tail: int = self.tail
         self._begin(at + 3, find_soh(data, at, tail))
         while at < tail:
-            negative: bool = data[at] == ord("-")
-            at += negative
-            first: int = at
-            tag: int = 0
-            byte: int = data[at]
-            while ord("0") <= byte <= ord("9") and at - first < 9:
-                tag = tag * 10 + byte - ord("0")
+            head: int = read_tag(data, at)
+            tag: int = head >> 4
+            if not head:
                 at += 1
-                byte = data[at]
-            if byte != ord("=") or at == first:
-                return False
-            if negative:
-                tag = -tag
-            at += 1
-            form: int = cell(self.grammar.formats, tag) if 0 < tag <= MAX_TAG else 0
-            end: int = self._data_end(tag, at, tail) if form == DATA else find_soh(data, at, tail)
+                head = read_tag(data, at)
+                tag = -(head >> 4)
+                if not head or data[at - 1] != ord("-"):
+                    return False
+            at += head & 15
+            form: int = cell(formats, tag) if 0 < tag <= MAX_TAG else 0
+            end: int = self._data_end(tag, at) if form == DATA else find_soh(data, at, tail)
             if self.fault == VALID:
                 self._check(tag, form, at, end)
-            set_cell(self.tags, self.count, tag)
-            set_cell(self.starts, self.count, at)
-            set_cell(self.ends, self.count, end)
             if form:
-                set_cell(self.latest, tag, self.count)
-            self.count += 1
+                set_cell(latest, tag, (self.origin + at) * 0x20000 + (end - at))
+            if self.fields is not None:
+                self.fields.append((tag, cut(data, at, end)))
             at = end + 1
         while self.depth:
             self._close_group()
@@ -204,7 +204,11 @@ class Scanner:
         return True
 
     def _begin(self, start: int, end: int) -> None:
-        self.count = self.depth = self.fault_tag = 0
+        self.first_place += 0x20000
+        if self.first_place > _LAST_PLACE:
+            self.first_place, self.latest[:] = 0x20000, new_table(MAX_TAG + 1)
+        self.origin = self.first_place - self.body
+        self.depth = self.fault_tag = 0
         self.section = HEADER
         self.fault = VALID
         self.type_letter = self.data[start] if end - start == 1 else 0
@@ -219,18 +223,17 @@ class Scanner:
         self.layout = layout
         self.missing = layout.needed
 
-    def _data_end(self, tag: int, start: int, tail: int) -> int:
-        """A data field may hold delimiters, so the field before it gives its length."""
+    def _data_end(self, tag: int, start: int) -> int:
+        """A data field may hold delimiters, so the field just before it gives its length."""
         length_tag: int = 93 if tag == 89 else tag - 1
-        before: int = self.count - 1
-        if cell(self.tags, before) != length_tag:
+        if not self.find(length_tag) or find_soh(self.data, self.value_end + 1, start) >= 0:
             self._fail(TAG_MISSING, length_tag)
         else:
-            end: int = start + digits(self.data, cell(self.starts, before), cell(self.ends, before))
-            if start <= end < tail and self.data[end] == SOH:
+            end: int = start + digits(self.data, self.value_start, self.value_end)
+            if start <= end < self.tail and self.data[end] == SOH:
                 return end
             self._fail(WRONG_VALUE, length_tag)
-        return find_soh(self.data, start, tail)
+        return find_soh(self.data, start, self.tail)
 
     def _check(self, tag: int, form: int, start: int, end: int) -> bool:
         if not form:
@@ -242,16 +245,22 @@ class Scanner:
             if not self.layout.has_body:
                 return True
             return self._fail(TAG_REPEATED if 8 <= tag <= 10 else TAG_NOT_FOR_TYPE, tag)
-        if form != TEXT:
+        if form == TIMESTAMP:
+            time = timestamp(self.data, start, end)
+            if time < 0:
+                return self._fail(WRONG_FORMAT, tag)
+            if tag == 52:
+                self.sending_time = time
+        elif form != TEXT:
             if not is_spelled(form & FORMAT_MASK, self.data, start, end):
                 return self._fail(WRONG_FORMAT, tag)
             if form > FORMAT_MASK and not self._is_choice(tag, form, start, end):
                 return self._fail(WRONG_VALUE, tag)
         scope: int = place & SCOPE_MASK
-        if (self.depth or scope > TRAILER) and not self._check_in_group(tag, place):
+        if (self.depth or scope > TRAILER) and not self._check_in_group(tag, place, start):
             return False
         if scope <= TRAILER:
-            if self._index(tag) >= 0:
+            if cell(self.latest, tag) >> 17 >= self.first_place:
                 return self._fail(TAG_REPEATED, tag)
             if scope < self.section:
                 return self._fail(TAG_OUT_OF_ORDER, tag)
@@ -273,7 +282,7 @@ class Scanner:
         value = cut(self.data, start, end)
         return self.grammar.choices[tag].issuperset(value.split(b" ") if form & FORMAT_MASK == WORDS else [value])
 
-    def _check_in_group(self, tag: int, place: int) -> bool:
+    def _check_in_group(self, tag: int, place: int, start: int) -> bool:
         """Close the groups that the tag is not part of, and count it in the one it is."""
         scope: int = place & SCOPE_MASK
         while self.depth:
@@ -283,11 +292,11 @@ class Scanner:
                 continue
             if place & STARTS_ENTRY:
                 if group.missing:
-                    self._name_missing(scope, group.first_field)
+                    self._name_missing(scope, group.entry_start)
                 group.entries += 1
                 group.missing = group.needed
-                group.first_field = self.count
-            elif not group.entries or self._index(tag) >= group.first_field:
+                group.entry_start = start
+            elif not group.entries or self._has(tag, group.entry_start):
                 return self._fail(GROUP_OUT_OF_ORDER, tag)
             if place & REQUIRED:
                 group.missing -= 1
@@ -300,16 +309,15 @@ class Scanner:
         if group.entries != group.declared:
             self._fail(WRONG_COUNT, group.tag)
         elif group.missing:
-            self._name_missing(group.tag, group.first_field)
+            self._name_missing(group.tag, group.entry_start)
 
-    def _name_missing(self, scope: int, first_field: int) -> None:
+    def _name_missing(self, scope: int, start: int) -> None:
         for tag in self.layout.required[scope]:
-            if self._index(tag) < first_field:
+            if not self._has(tag, start):
                 self._fail(TAG_MISSING, tag)
 
-    def _index(self, tag: int) -> int:
-        index: int = cell(self.latest, tag)
-        return index if index < self.count and cell(self.tags, index) == tag else -1
+    def _has(self, tag: int, start: int) -> bool:
+        return self.find(tag) and self.value_start >= start
 
     def _fail(self, reason: int, tag: int) -> bool:
         if self.fault == VALID:

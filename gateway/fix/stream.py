@@ -4,7 +4,6 @@
 from gateway.fix.codes import BACKLOG, EPOCH_MS, MAX_CLOCK_ERROR_MS, MAX_LOGON_BYTES, ROUTINE, VALID, WHOLE
 from gateway.fix.raw import cut, digits
 from gateway.fix.scanner import Scanner
-from gateway.fix.values import timestamp
 
 
 class Stream:
@@ -51,7 +50,7 @@ class Stream:
             return False
         if not (scanner.find(34) and digits(self.data, scanner.value_start, scanner.value_end) == self.next_in):
             return False
-        if not (scanner.equals(49, self.sender) and scanner.equals(56, self.target) and scanner.find(52)):
+        if not (scanner.equals(49, self.sender) and scanner.equals(56, self.target)):
             return False
-        error: int = timestamp(self.data, scanner.value_start, scanner.value_end) - EPOCH_MS - unix_ms
+        error: int = scanner.sending_time - EPOCH_MS - unix_ms
         return -MAX_CLOCK_ERROR_MS <= error <= MAX_CLOCK_ERROR_MS

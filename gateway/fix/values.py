@@ -1,12 +1,12 @@
 # compiled
 """Read FIX values where they lie in a buffer. A function that returns a number returns -1 for a wrong spelling."""
 
-from gateway.fix.codes import BOOLEAN, CHAR, COUNT, DATE, DECIMAL, INTEGER, MONTH, TIME, TIMESTAMP
+from gateway.fix.codes import BOOLEAN, CHAR, COUNT, DATE, DECIMAL, INTEGER, MONTH, TIME
 from gateway.fix.raw import digits
 
 
 def is_spelled(kind: int, data: bytes, start: int, end: int) -> bool:
-    """Whether a value, which is not empty, has the format of its type."""
+    """Whether a value, which is not empty, has the format of its type. For a TIMESTAMP, ask `timestamp`."""
     first: int = data[start]
     if kind == CHAR:
         return end - start == 1
@@ -14,8 +14,6 @@ def is_spelled(kind: int, data: bytes, start: int, end: int) -> bool:
         return _is_decimal(data, start + 1 if first == ord("-") else start, end)
     if kind == COUNT:
         return digits(data, start, end) >= 0
-    if kind == TIMESTAMP:
-        return timestamp(data, start, end) >= 0
     if kind == INTEGER:
         return digits(data, start + 1 if first == ord("-") else start, end) >= 0
     if kind == BOOLEAN:

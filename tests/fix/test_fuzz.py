@@ -109,13 +109,13 @@ class CheckedPeer(Peer):
     def application(self, message: Message, seq):
         assert seq and message.fault is None
         self.note("", seq)
-        fast, slow = Writer(), Writer()
-        if message.type in (b"D", b"F", b"G") and SCANNER.fault == codes.VALID and SCANNER.count:
+        fast, slow, is_scanned = Writer(), Writer(), self.stream.is_steady
+        if message.type in (b"D", b"F", b"G"):
             try:
                 write_command(slow, ROUTES[message.type, b""].translate(Request(message, None)), 1, seq)
             except Refusal:
                 slow.size = 0
-            if SCANNER.message().fields == message.fields and write_request(SCANNER, fast, 1, seq):
+            if is_scanned and SCANNER.message().fields == message.fields and write_request(SCANNER, fast, 1, seq):
                 reader = Reader(fast.take())
                 assert reader.data == slow.take()
                 assert reader.advance() and (reader.number(), reader.number()) == (1, seq) and read_command(reader)
