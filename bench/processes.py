@@ -62,7 +62,12 @@ def program(pid: int) -> str:
 
 
 def cpu_seconds(pids: Sequence[int]) -> float:
-    return sum(int(ticks) for pid in pids for ticks in _stat(pid)[11:13]) / os.sysconf("SC_CLK_TCK")
+    """From each process's own clock, as clock_getcpuclockid(3) numbers it. /proc counts only hundredths."""
+    total = 0.0
+    for pid in pids:
+        with contextlib.suppress(OSError):
+            total += time.clock_gettime(~pid << 3 | 2)
+    return total
 
 
 def memory_bytes(pids: Sequence[int]) -> int:

@@ -57,7 +57,7 @@ class Server:
             yield feed
 
     def settle(self) -> None:
-        processes.settle(self.pid, 0.1 if self.polls else 30)
+        processes.settle(self.pid, 0.1 if self.polls else 10)
 
     def memory_bytes(self) -> int:
         """Of all its processes, the broker included, once they are idle."""

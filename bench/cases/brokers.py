@@ -21,7 +21,7 @@ class Outcome(NamedTuple):
 
 
 def run(bench: Bench) -> None:
-    sizes = bench.size(200_000, 600_000), bench.size(20_000, 50_000), bench.size(RATE // 2, RATE)
+    sizes = bench.size(200_000, 400_000), bench.size(10_000, 20_000), bench.size(RATE // 2, RATE)
     counts = 1, 10, max(round(200 * min(bench.scale, 1)), 11)
     flows = {f"{count} broker{'s' * (count > 1)}": new_orders(sum(sizes), brokers=count) for count in counts}
     outcomes = bench.alternate({name: partial(_measure, bench, flow, *sizes[:2]) for name, flow in flows.items()})

@@ -23,7 +23,7 @@ class Outcome(NamedTuple):
 
 
 def run(bench: Bench) -> None:
-    flow = new_orders(bench.size(500_000, 1_500_000))
+    flow = new_orders(bench.size(500_000, 1_000_000))
     [runs] = bench.alternate({"live, crash, replay": partial(_measure, bench, flow)}).values()
     live = bench.figure("live", (run.live_rate for run in runs), "orders/s")
     bench.figure("restart with no orders", (run.bare_restart for run in runs), "s")

@@ -32,7 +32,8 @@ def run(bench: Bench) -> None:
             {
                 f"{setting}: no snapshot": partial(_measure, bench, flow, pin, False),
                 f"{setting}: a snapshot": partial(_measure, bench, flow, pin, True),
-            }
+            },
+            rounds=None if pin else 1,
         )
         without, during = (bench.latency(name, [run[0] for run in runs]) for name, runs in outcomes.items())
         bench.figure(f"{setting}: the snapshot took", (run[1] for run in outcomes[f"{setting}: a snapshot"]), "s")

@@ -15,7 +15,7 @@ ORDER = 40
 
 
 def run(bench: Bench) -> None:
-    flow = new_orders(bench.size(200_000, 1_000_000))
+    flow = new_orders(bench.size(150_000, 600_000))
     topic, totals = f"tanex/{market.symbol_names(flow)[0]}/trades", flow.trades.values(1, flow.size + 1)
     first = flow.trades.get(flow.warm_up) + 1
     for pin in PLACES if bench.full else [True]:

@@ -19,20 +19,21 @@ def run(bench: Bench) -> None:
     if bench.full:
         _compare(bench, "new-orders", pin=False)
         for workload in ("cancel-heavy", "exchange-core"):
-            for pin in PLACES:
-                _compare(bench, workload, pin)
+            _compare(bench, workload, pin=True)
+            _compare(bench, workload, pin=False, rounds=1)
 
 
-def _compare(bench: Bench, workload: str, pin: bool) -> float:
+def _compare(bench: Bench, workload: str, pin: bool, rounds: int | None = None) -> float:
     # The peer gets the start of the same flow, so that all runs take about as long.
-    flow, short = WORKLOADS[workload](bench.size(200_000, 400_000)), WORKLOADS[workload](bench.size(20_000, 30_000))
+    flow, short = WORKLOADS[workload](bench.size(150_000, 300_000)), WORKLOADS[workload](bench.size(20_000, 30_000))
     setting = f"{workload}, {PLACES[pin]}"
     outcomes = bench.alternate(
         {
             f"{setting}: tanex write": partial(tanex_run, bench, flow, pin=pin),
             f"{setting}: tanex fsync": partial(tanex_run, bench, flow, pin=pin, durability="fsync"),
             f"{setting}: QuickFIX C++": partial(peer_run, quickfix, short, pin=pin),
-        }
+        },
+        rounds,
     )
     write, fsync, peer = rates(bench, outcomes)
     if pin:
@@ -51,7 +52,7 @@ def _costs(bench: Bench, setting: str, runs: list[Run]) -> None:
 
 
 def _limits(bench: Bench, write: float) -> None:
-    flow, short = new_orders(bench.size(200_000, 400_000)), new_orders(bench.size(5_000, 10_000))
+    flow, short = new_orders(bench.size(150_000, 300_000)), new_orders(bench.size(3_000, 5_000))
     contenders = {
         "new-orders, one core: tanex write, interpreted": partial(
             tanex_run, bench, short, environment={"TANEX_INTERPRETED": "1"}

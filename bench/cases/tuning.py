@@ -22,7 +22,7 @@ class Outcome(NamedTuple):
 
 def run(bench: Bench) -> None:
     singly = bench.size(2_000, 5_000)
-    flow = new_orders(singly + bench.size(200_000, 400_000))
+    flow = new_orders(singly + bench.size(100_000, 200_000))
     cores = sorted(os.sched_getaffinity(0))
     cpus = f"--cpus {cores[0]},{cores[-1]}"
     settings = ["", cpus, "--busy-poll", f"{cpus} --busy-poll"]
