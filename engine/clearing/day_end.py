@@ -90,6 +90,7 @@ def holiday(market: Market, command: Holiday) -> None:
     market.calendar.announced[command.date] = not command.closed
     market.emit(HolidaySet(date=command.date, closed=command.closed))
     hours.refresh_all(market)
+    hooks.calendar_changed(market)
 
 
 def _has_opened(market: Market) -> bool:
@@ -101,3 +102,4 @@ def _has_opened(market: Market) -> bool:
 def national_holidays(market: Market, command: NationalHolidays) -> None:
     past = [day for day in market.calendar.national_holidays if day <= market.today]
     market.calendar.national_holidays = dict.fromkeys(past + [day for day in command.days if day > market.today], True)
+    hooks.calendar_changed(market)

@@ -59,6 +59,8 @@ class Trade:
     sell_fee: int = 0
     buy_commission: int = 0
     sell_commission: int = 0
+    buy_report: int = 0  # Positions of the two `filled` events, which a void refers to.
+    sell_report: int = 0
     live: bool = False  # It counts in the live quote.
 
 

@@ -173,8 +173,10 @@ def trade(market: Market, buy: Order, sell: Order, qty: int, price: int) -> Trad
         instrument.live_trades += 1
         instrument.seq += 1
     outbox.report_trade(made, instrument)
-    outbox.deliver_to_owner(outbox.report_fill(FILLED, buy, made, made.buy_fee + made.buy_commission, b""), buy)
-    outbox.deliver_to_owner(outbox.report_fill(FILLED, sell, made, made.sell_fee + made.sell_commission, b""), sell)
+    made.buy_report = outbox.report_fill(FILLED, buy, made, made.buy_fee + made.buy_commission, b"")
+    outbox.deliver_to_owner(made.buy_report, buy)
+    made.sell_report = outbox.report_fill(FILLED, sell, made, made.sell_fee + made.sell_commission, b"")
+    outbox.deliver_to_owner(made.sell_report, sell)
     return made
 
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from engine.trading.book import Order
     from engine.trading.instrument import Instrument
     from engine.trading.market import Market
+    from engine.trading.outbox import Session
 
 C = TypeVar("C", bound=Command)
 F = TypeVar("F", bound=Callable[..., Any])
@@ -85,6 +86,8 @@ checking_transfer: Hook[[Market, Holding, int]] = Hook()  # Likewise, before `tr
 transferred: Hook[[Market, Holding, int]] = Hook()  # Units came in, or if negative went out.
 paid: Hook[[Market, Account]] = Hook()  # Cash came in or went out.
 withdrawing: Hook[[Market, Order]] = Hook()  # The operator ends an open order: wind up whatever depends on it.
+logged_off: Hook[[Market, Session]] = Hook()
+calendar_changed: Hook[[Market]] = Hook()
 day_started: Hook[[Market]] = Hook()  # At midnight of every day, trading or not, and when the clock is first set.
 opened: Hook[[Market, Instrument]] = Hook()  # Its first period of a trading day begins.
 closing: Hook[[Market, Instrument]] = Hook()  # Its last period has ended; trades made now still count for the day.

@@ -7,7 +7,7 @@ from engine.ledger.accounts import Holding
 from engine.ledger.rounding import band_around
 from engine.messages import reasons
 from engine.messages.codes import BUY, SELL
-from engine.messages.limits import MAX_DAY_TOTAL, MAX_PRICE, MAX_QTY, MAX_VALUE
+from engine.messages.limits import MAX_AMOUNT, MAX_DAY_TOTAL, MAX_PRICE, MAX_QTY, MAX_VALUE
 from engine.messages.reasons import Reason, Refusal
 from engine.messages.schema import Rules
 from engine.messages.units import PRICE_SCALE, clock_text, day_text, price_text, to_bytes
@@ -166,7 +166,11 @@ class Instrument:
         if qty > MAX_QTY or price > MAX_PRICE or qty > MAX_VALUE // price:
             most = f"{MAX_QTY} units, {MAX_PRICE // PRICE_SCALE} yuan each and {MAX_VALUE // PRICE_SCALE} yuan in all"
             raise reasons.OVER_LIMIT(f"{qty} at {price_text(price)} is over the limit of {most}")
-        if self.total_turnover > MAX_DAY_TOTAL or self.total_volume > MAX_DAY_TOTAL:
+        # Where purchases hold no cash, nothing else bounds what a participant comes to owe.
+        if (
+            self.total_turnover > (MAX_AMOUNT if self.clears_centrally else MAX_DAY_TOTAL)
+            or self.total_volume > MAX_DAY_TOTAL
+        ):
             raise reasons.OVER_LIMIT(f"{self.symbol} has reached the limit of one day's volume or turnover")
 
     def check_band(self, price: int, low: int, high: int, article: str = "") -> None:

@@ -121,6 +121,7 @@ def log_on(market: Market, command: LogOn) -> None:
 def _drop(market: Market, session: Session, cause: str, orderly: bool) -> None:
     session.online = False
     market.emit(LoggedOff(comp_id=session.comp_id, member=session.member.id, cause=cause, orderly=orderly))
+    hooks.logged_off(market, session)
     if session.cancel_on_disconnect or session.asked_to_cancel:
         for order in continuous.resting_orders(session.member):
             if order.session is session:

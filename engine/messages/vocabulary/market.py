@@ -17,10 +17,13 @@ from engine.messages.fields import (
     Rate,
     Text,
     Time,
-    Words,
     choice,
+    several,
 )
 from engine.messages.schema import Command, Event, Rules
+
+METHODS = ("continuous", "auction", "whole", "partial", "public", "fixed", "block", "negotiated", "agreement", "fixing")
+Methods = Annotated[list[str], several(choice(*METHODS))]
 
 
 def _articles(text: str) -> dict[str, str]:
@@ -46,8 +49,8 @@ class MarketRules(Rules):
 
     title: Text = ""
     articles: Annotated[dict[str, str], Kind("reason:article,...", _articles)] | None = None
-    methods: Words = ["continuous"]  # noqa: RUF012
-    live_methods: Words = ["continuous"]  # noqa: RUF012
+    methods: Methods = ["continuous"]  # noqa: RUF012
+    live_methods: Methods = ["continuous"]  # noqa: RUF012
     hours: Hours = [[34_200_000, 41_400_000], [46_800_000, 54_000_000]]  # noqa: RUF012
     tick: Price = 100
     lot: Qty = 1
