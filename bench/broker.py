@@ -5,7 +5,7 @@ from socket import socket
 
 from bench.errors import Failed
 from bench.flow import Column
-from bench.raw import byte_sum, find, stands_at
+from bench.raw import byte_sum, find, read_digits, stands_at, write_digits
 from bench.requests import Bodies, utc_stamp
 from engine.messages.raw import copy_bytes, slice_buffer
 
@@ -15,7 +15,6 @@ _TRAILER_BYTES = 7
 _BEGIN = b"8=FIX.4.4\x019="
 _BEGIN_BYTES = 12
 _SOH = 1
-_ZERO = 48
 
 # Values of MsgType and ExecType.
 _REPORT = 56  # 8
@@ -122,7 +121,7 @@ class Broker:
             if not stands_at(data, _BEGIN, start, self.unread):
                 raise Failed(f"the acceptor sent something other than FIX 4.4: {bytes(data[start : start + 40])!r}")
             at = start + _BEGIN_BYTES
-            size = self._number(at, self.unread)
+            size = read_digits(self.incoming, at, self.unread)
             while at < self.unread and data[at] != _SOH:
                 at += 1
             end = at + 1 + size
@@ -156,7 +155,7 @@ class Broker:
         at = start + self.id_offset + 4
         if not stands_at(self.incoming, tally.bodies.prefix, at, end):
             return  # An order from before this run.
-        request = self._number(at + len(tally.bodies.prefix), end)
+        request = read_digits(self.incoming, at + len(tally.bodies.prefix), end)
         if request >= len(tally.bodies.types) or not tally.sent_at.get(request):
             raise Failed(f"the acceptor answered a request that was never sent: {self._explain(start, end)}")
         if not tally.answered_at.get(request):
@@ -184,15 +183,6 @@ class Broker:
             raise Failed(f"a report lacks tag {tag[1:-1].decode()}: {self._explain(start, end)}")
         return at - start
 
-    def _number(self, at: int, end: int) -> int:
-        data = self.incoming
-        value: int = 0
-        end = min(end, at + 18)
-        while at < end and _ZERO <= data[at] < _ZERO + 10:
-            value = value * 10 + data[at] - _ZERO
-            at += 1
-        return value
-
     def _field(self, tag: bytes, start: int, end: int) -> bytes:
         return slice_buffer(self.incoming, start, end).partition(b"\x01%b=" % tag)[2].partition(b"\x01")[0]
 
@@ -209,18 +199,20 @@ class Broker:
         length = 4 + len(header) + seq_digits + 1 + end - start
         at = self.unsent
         copy_bytes(data, at, _BEGIN, 0, _BEGIN_BYTES)
-        at += _BEGIN_BYTES + _digits(length)
-        checksum += _write_number(data, at, length, _digits(length))
+        length_digits = _digits(length)
+        checksum += write_digits(data, at + _BEGIN_BYTES, length, length_digits)
+        at += _BEGIN_BYTES + length_digits
         copy_bytes(data, at, b"\x0135=", 0, 4)
         data[at + 4] = message_type
         copy_bytes(data, at + 5, header, 0, len(header))
-        at += 5 + len(header) + seq_digits
-        checksum += _write_number(data, at, self.seq, seq_digits) + message_type + self.header_sum
+        at += 5 + len(header)
+        checksum += write_digits(data, at, self.seq, seq_digits) + message_type + self.header_sum
+        at += seq_digits
         data[at] = _SOH
         copy_bytes(data, at + 1, source, start, end)
         at += 1 + end - start
         copy_bytes(data, at, b"10=000\x01", 0, _TRAILER_BYTES)
-        _write_number(data, at + 6, checksum & 255, 3)
+        write_digits(data, at + 3, checksum & 255, 3)
         self.unsent = at + _TRAILER_BYTES
 
 
@@ -231,14 +223,3 @@ def _digits(value: int) -> int:
         bound *= 10
         count += 1
     return count
-
-
-def _write_number(data: bytearray, end: int, value: int, digits: int) -> int:
-    """Write backwards from `end`. Returns the sum of the bytes."""
-    total: int = 0
-    for at in range(end - 1, end - 1 - digits, -1):
-        digit: int = _ZERO + value % 10
-        data[at] = digit
-        total += digit
-        value //= 10
-    return total

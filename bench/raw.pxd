@@ -1,5 +1,6 @@
 # The C side of raw.py. Every range is checked before memory is touched.
 
+cimport cython
 from cpython.bytearray cimport PyByteArray_AS_STRING
 from cpython.bytes cimport PyBytes_AS_STRING
 from libc.string cimport memcmp
@@ -41,4 +42,32 @@ cdef inline long long byte_sum(bytes data) except -1:
     cdef unsigned char byte
     for byte in data:
         total += byte
+    return total
+
+
+@cython.overflowcheck(False)
+cdef inline long long read_digits(bytearray data, Py_ssize_t at, Py_ssize_t end) except -1:
+    if at < 0 or end > len(data):
+        raise IndexError("read out of range")
+    cdef char *text = PyByteArray_AS_STRING(data)
+    cdef long long value = 0
+    end = min(end, at + 18)
+    while at < end and c'0' <= text[at] <= c'9':
+        value = value * 10 + text[at] - c'0'
+        at += 1
+    return value
+
+
+@cython.overflowcheck(False)
+@cython.cdivision(True)
+cdef inline long long write_digits(bytearray data, Py_ssize_t at, size_t value, Py_ssize_t digits) except -1:
+    if digits < 0 or not 0 <= at <= len(data) - digits:
+        raise IndexError("write out of range")
+    cdef char *text = PyByteArray_AS_STRING(data) + at
+    cdef long long total = 0
+    while digits:
+        digits -= 1
+        text[digits] = c'0' + value % 10
+        total += text[digits]
+        value //= 10
     return total

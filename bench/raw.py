@@ -1,7 +1,9 @@
 """Numbers and searches in a buffer. A compiled module gets the C functions of the same names from raw.pxd."""
 
+import re
 import struct
 
+_DIGITS = re.compile(rb"\d{1,18}")
 _NUMBER = struct.Struct("q")
 
 
@@ -24,3 +26,16 @@ def find(data: bytearray, text: bytes, start: int, end: int) -> int:
 
 def byte_sum(data: bytes) -> int:
     return sum(data)
+
+
+def read_digits(data: bytearray, at: int, end: int) -> int:
+    """The decimal number that starts at `at`, or 0."""
+    found = _DIGITS.match(data, at, end)
+    return int(found[0]) if found else 0
+
+
+def write_digits(data: bytearray, at: int, value: int, digits: int) -> int:
+    """Returns the sum of the bytes written."""
+    text = b"%0*d" % (digits, value)
+    data[at : at + digits] = text
+    return sum(text)
