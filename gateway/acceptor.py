@@ -1,7 +1,10 @@
 """The FIX acceptor."""
 
 import asyncio
+import logging
+import socket
 import ssl
+from collections.abc import Coroutine
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,30 +15,37 @@ from gateway.feed import Feed
 from gateway.fix.session import LOGON_SECONDS, LOGOUT_SECONDS
 from gateway.link import Link
 
+_RETRY_SECONDS = 0.5
+
+log = logging.getLogger("fix")
+
 
 class Acceptor:
+    """It accepts sockets itself, so that a connection counts against the limits before its TLS handshake."""
+
     def __init__(self, link: Link, feed: Feed, *, data: Path, comp_id: str, tls: ssl.SSLContext | None) -> None:
         self._floor, self._tls = Floor(link, feed, data, comp_id), tls
-        self._server: asyncio.Server | None = None
+        self._listener: socket.socket | None = None
+        self._tasks: set[asyncio.Task[None]] = set()
         link.listeners.append(self._floor.router.route)
 
     async def start(self, host: str, port: int) -> int:
         """Returns the port, which matters if it was given as 0."""
-        self._server = await asyncio.get_running_loop().create_server(
-            lambda: Connection(self._floor),
-            host,
-            port,
-            backlog=MAX_STRANGERS,
-            ssl=self._tls,
-            ssl_handshake_timeout=LOGON_SECONDS if self._tls else None,
-        )
-        return int(self._server.sockets[0].getsockname()[1])
+        found = socket.getaddrinfo(host or None, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+        family, _, _, _, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+        self._listener = socket.create_server(address, family=family, backlog=MAX_STRANGERS)
+        self._listener.setblocking(False)
+        self._run(self._accept(self._listener))
+        return int(self._listener.getsockname()[1])
 
     async def stop(self) -> None:
         """Log everyone out."""
         floor = self._floor
-        if self._server:
-            self._server.close()
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+        if self._listener:
+            self._listener.close()
         for connection in [*floor.connections]:
             connection.log_out("The exchange is stopping")
         if floor.connections:
@@ -64,3 +74,35 @@ class Acceptor:
             }
             for connection in self._floor.connections
         ]
+
+    def _run(self, work: Coroutine[Any, Any, None]) -> None:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _accept(self, listener: socket.socket) -> None:
+        while True:
+            try:
+                accepted, (host, port, *_) = await asyncio.get_running_loop().sock_accept(listener)
+            except OSError as error:  # Such as no descriptor left.
+                log.warning("cannot accept a connection", extra={"cause": error})
+                await asyncio.sleep(_RETRY_SECONDS)
+                continue
+            if self._floor.has_room(host):
+                self._run(self._connect(accepted, Connection(self._floor, host, port)))
+            else:
+                log.warning("too many connections have not logged on", extra={"address": host})
+                accepted.close()
+            await asyncio.sleep(0)
+
+    async def _connect(self, accepted: socket.socket, connection: Connection) -> None:
+        try:
+            accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            accepted.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)  # For a session without heartbeats.
+            await asyncio.get_running_loop().connect_accepted_socket(
+                lambda: connection, accepted, ssl=self._tls, ssl_handshake_timeout=LOGON_SECONDS if self._tls else None
+            )
+        except OSError as error:
+            log.warning("handshake failed", extra={"address": connection.address, "cause": repr(error)})
+            self._floor.leave(connection)
+            accepted.close()

@@ -35,12 +35,13 @@ def _unix_ms() -> int:
 
 
 class Connection(asyncio.Protocol):
-    def __init__(self, floor: Floor) -> None:
-        self.floor, self._link = floor, floor.link
+    def __init__(self, floor: Floor, host: str, port: int) -> None:
+        self.floor, self._link, self._host = floor, floor.link, host
+        self.address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
         self.line = Line(self, floor.link, Stream(floor.scanner, floor.comp_id), floor.messages)
         self.session = Session(self.line.stream, self, time.monotonic())
         self.data_received = self.line.data_received  # type: ignore[method-assign]
-        self.address = self.comp_id = self._host = ""
+        self.comp_id = ""
         self.desk: Desk | None = None
         self._is_logged_on = False  # As far as the engine knows.
         self._cancel_on_disconnect = False
@@ -49,19 +50,16 @@ class Connection(asyncio.Protocol):
         self._sent_logout = self._is_paused = self._has_ended = False
         self._timer: asyncio.TimerHandle | None = None
         self._task: asyncio.Task[None] | None = None
+        floor.arrive(self, host)
 
     # The socket.
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        self._host, port = (transport.get_extra_info("peername") or ("unknown", 0))[:2]
-        self.address = f"[{self._host}]:{port}" if ":" in self._host else f"{self._host}:{port}"
         self.outlet = Outlet(self._transport, self.line, lambda: self._link.query("ping"), self.cut_off)
         self._name_source()
-        if self.floor.enter(self, self._host):
-            self._tick()
-        else:
-            self.cut_off("Too many connections have not logged on")
+        self.floor.enter(self)
+        self._tick()
 
     def eof_received(self) -> bool:
         """What came before the end is still answered."""
@@ -200,7 +198,7 @@ class Connection(asyncio.Protocol):
             self.desk.close()
         if self.floor.by_comp_id.get(self.comp_id) is self:
             del self.floor.by_comp_id[self.comp_id]
-        if not orderly and (self.line.stream.data or self not in self.floor.connections):  # Not for a mere probe.
+        if not orderly and self.line.stream.data:  # Not for a mere probe.
             facts = {"comp_id": to_text(self.line.stream.sender[:64]), "address": self.address, "cause": cause}
             log.warning("connection closed" if self._is_logged_on else "logon refused", extra=facts)
         if self._is_logged_on:

@@ -37,15 +37,17 @@ class Floor:
         self._strangers: dict[Connection, str] = {}
         self._strangers_by_host: Counter[str] = Counter()
 
-    def enter(self, connection: "Connection", host: str) -> bool:
-        """False if there is no room for another connection that has not logged on."""
-        if len(self._strangers) >= MAX_STRANGERS or self._strangers_by_host[host] >= MAX_STRANGERS_PER_HOST:
-            return False
-        self.connections[connection] = None
-        self.emptied.clear()
+    def has_room(self, host: str) -> bool:
+        return len(self._strangers) < MAX_STRANGERS and self._strangers_by_host[host] < MAX_STRANGERS_PER_HOST
+
+    def arrive(self, connection: "Connection", host: str) -> None:
         self._strangers[connection] = host
         self._strangers_by_host[host] += 1
-        return True
+
+    def enter(self, connection: "Connection") -> None:
+        """Past any TLS handshake."""
+        self.connections[connection] = None
+        self.emptied.clear()
 
     def recognise(self, connection: "Connection") -> None:
         if (host := self._strangers.pop(connection, None)) is not None:

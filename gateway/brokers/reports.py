@@ -1,6 +1,8 @@
 # compiled
 """A delivery as a FIX message. The first sending, a resend and `tanex messages` all come here, so they agree."""
 
+import logging
+
 from engine.messages.codes import (
     CANCELLED,
     DELIVERY,
@@ -19,7 +21,6 @@ from gateway.fix.codes import METHOD
 from gateway.fix.message import encode
 from gateway.fix.raw import cut, holds
 from gateway.translation.news import news
-from gateway.translation.request import Reply
 from gateway.translation.table import RENDERERS
 
 
@@ -54,9 +55,7 @@ def write_event(out: Builder, delivery: Delivery, event: Event, again_at: int) -
     if isinstance(event, Sent):
         msg_type, body = event.type, event.body
     else:
-        render = RENDERERS.get(type(event))
-        reply = render(event, delivery.event) if render else _plainly(event)
-        msg_type, body = reply.type, encode(reply.fields)
+        msg_type, body = _translate(event, delivery.event)
     _begin(out, msg_type, delivery, again_at)
     out.fields(body)
     if delivery.flags & DROP_COPY and msg_type in (b"8", b"AE"):
@@ -137,7 +136,14 @@ def _copy(out: Builder, tag: int, event: Reader) -> None:
     out.span(tag, event.data, start, event.at)
 
 
-def _plainly(event: Event) -> Reply:
-    """Its number has been given out, so even an event with no translation must be sent as something."""
-    lines = [f"{key}={value}" for key, value in event.shown().items() if value is not None and key != "event"]
-    return news(event.time, event.NAME, lines)
+def _translate(event: Event, exec_id: int) -> tuple[bytes, bytes]:
+    """Its number has been given out, so even an event that can't be translated must be sent as something."""
+    try:
+        reply = RENDERERS[type(event)](event, exec_id)
+        return reply.type, encode(reply.fields)
+    except Exception:
+        logging.getLogger("fix").exception("an event is sent as News", extra={"event": event.NAME})
+    reply = news(
+        event.time, event.NAME, [f"{key}={value}" for key, value in event.shown().items() if value is not None]
+    )
+    return reply.type, encode(reply.fields)

@@ -12,7 +12,7 @@ from gateway.translation.table import CARRIERS, REJECTIONS, outgoing
 ORDER_STATUSES = b" 0124C"  # OrdStatus by the engine's status.
 UNSUPPORTED_TYPE = 3  # BusinessRejectReason.
 
-_ID_TAGS = (571, 710, 23, 11, 262, 320, 324, 335)
+_ID_TAGS = (571, 710, 11, 23, 262, 320, 324, 335)
 _ORDER_REASONS = {
     "unknown_symbol": 1,
     "market_closed": 2,

@@ -114,7 +114,7 @@ def test_connections_that_have_not_logged_on_are_limited(own_venue):
             last = stack.enter_context(socket.create_connection(("127.0.0.1", own_venue.fix), 60))
         with suppress(ConnectionResetError):
             assert last.recv(1) == b""
-        wait_for(lambda: "Too many connections" in own_venue.log)
+        wait_for(lambda: "too many connections" in own_venue.log)
         broker.place("a")
 
 

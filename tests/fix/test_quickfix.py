@@ -17,9 +17,9 @@ pytestmark = pytest.mark.skipif(not importlib.util.find_spec("quickfix"), reason
 
 
 class QuickFix:
-    def __init__(self, folder, broker):
+    def __init__(self, folder, broker, more_settings):
         page = (HERE.parent.parent / "docs/fix.md").read_text()
-        settings = re.search(r"```ini\n(.*?)```", page, re.S)[1]
+        settings = re.search(r"```ini\n(.*?)```", page, re.S)[1] + more_settings
         (folder / "broker.ini").write_text(settings.replace("9878", str(broker.port)).replace("M1", broker.comp_id))
         (folder / "tanex44.xml").write_text(tanex("dictionary").stdout)
         self.folder, self.output, self.process = folder, folder / "broker.log", None
@@ -50,9 +50,9 @@ class QuickFix:
 
 
 @pytest.fixture
-def parties(own_venue):
+def parties(own_venue, request):
     ours, other = own_venue.stock("", "")
-    client = QuickFix(own_venue.folder, ours)
+    client = QuickFix(own_venue.folder, ours, getattr(request, "param", ""))
     client.start()
     yield client, ours, other
     client.kill()
@@ -93,6 +93,7 @@ def test_every_kind_of_answer_passes_its_validation(parties):
     client.expect("35=r", "533=1")
 
 
+@pytest.mark.parametrize("parties", ["", "SendNextExpectedMsgSeqNum=Y"], indirect=True)
 def test_it_ends_with_exactly_the_exchanges_fills_after_either_side_is_killed(own_venue, parties):
     client, ours, other = parties
     other.log_on().place("ask", 2, 10_000)
