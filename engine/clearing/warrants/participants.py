@@ -82,7 +82,15 @@ def _bar_purchases(market: Market, member: Member, barred: bool) -> None:
 
 @hooks.handles(ShowParticipant)
 def show_participant(market: Market, command: ShowParticipant) -> None:
-    market.answer(shown(market, market.member(command.member)))
+    market.emit(shown(market, market.member(command.member)))
+
+
+@hooks.day_ending.listen(rank=50)
+def _show_closing_balances(market: Market) -> None:
+    """For the day's statements."""
+    house = peek(market)
+    for member in house.participants | house.agents:
+        market.emit(shown(market, member))
 
 
 def pay_in(market: Market, command: Fund) -> Participant:

@@ -205,9 +205,10 @@ def _end_overdue_issues(market: Market) -> None:
 
 def _end_issue(market: Market, issue: WarrantIssue) -> None:
     """What a court has frozen stays where it is."""
-    house, before = peek(market), issue.cancelled
+    house = peek(market)
     for short in shorts.of_symbol(house, issue.symbol):
         shorts.close_out(market, issue, short, 0)
+    before = issue.cancelled
     for holding in holders(market, issue.symbol):
         cancel_warrants(market, issue, holding, free(holding), "deregistration")
     for participant in house.participants.values():

@@ -156,6 +156,7 @@ class ClearingHouse:
     exercises: dict[tuple[str, str], ExerciseNotice] = field(default_factory=dict)  # By member and id, as declared.
     exercise_counts: dict[Member, int] = field(default_factory=dict)  # Today's.
     shorts: dict[Holding, ShortSale] = field(default_factory=dict)
+    last_close: int = 0  # The time of day when its last instrument closes.
     settled_day: int = 0
     month: int = 0  # The first day of the month that purchases are counted for.
 

@@ -43,10 +43,13 @@ def _check_house_terms(market: Market, command: ListInstrument) -> None:
 def _join_house(market: Market, instrument: Instrument) -> None:
     if instrument.clears_centrally:
         house = market.part(ClearingHouse)
+        planned = house.last_close, house.terms.settle_at
         house.instruments.append(instrument)
+        house.last_close = max(house.last_close, instrument.parameters["hours"][-1][1])
         if instrument.parameters.get("warrant") and not house.listed_terms:
             house.listed_terms, house.month = _house_terms(instrument.parameters), first_of_month(market.today)
-        _plan_clearing_day(market)
+        if planned != (house.last_close, house.terms.settle_at):
+            _plan_clearing_day(market)
 
 
 @hooks.handles(SetClearing)
@@ -61,26 +64,21 @@ def set_clearing(market: Market, command: SetClearing) -> None:
     _plan_clearing_day(market)
 
 
-def _last_close(house: ClearingHouse) -> int:
-    end: int = max(instrument.parameters["hours"][-1][1] for instrument in house.instruments)
-    return end
-
-
 @hooks.day_started.listen()
 def _plan_clearing_day(market: Market) -> None:
     """Called again whenever a time may have changed. A timer for a time that no longer holds does nothing."""
     house, start = peek(market), midnight(market.today)
     if not (market.now and house.instruments):
         return
-    if market.now <= start + _last_close(house) < start + LAST_MOMENT:
-        market.schedule(start + _last_close(house), "clear_centrally", _last_close(house), rank=_AFTER_CLOSES)
+    if market.now <= start + house.last_close < start + LAST_MOMENT:
+        market.schedule(start + house.last_close, "clear_centrally", house.last_close, rank=_AFTER_CLOSES)
     market.schedule(start + house.terms.settle_at, "settle_centrally", house.terms.settle_at, rank=_AFTER_CLOSES)
 
 
 @hooks.timer("clear_centrally")
 def _clear(market: Market, clock: int) -> None:
     house = market.part(ClearingHouse)
-    if clock == _last_close(house) and market.calendar.is_trading_day(market.today):
+    if clock == house.last_close and market.calendar.is_trading_day(market.today):
         netting.clear(market, house)
 
 

@@ -1,0 +1,145 @@
+"""Random weeks of trades, exercises and defaults, checked against books kept from the events alone."""
+
+import random
+from collections import Counter
+from datetime import date, timedelta
+from decimal import Decimal
+
+import pytest
+
+from engine.clearing.warrants.state import peek
+from tests.support.market import Venue
+from tests.warrants.stock import warrant
+
+MEMBERS = [f"P{number}" for number in range(5)]
+ACCOUNTS = [f"A{number}" for number in range(10)]
+WARRANTS = {
+    "CALL": {"strike": 4.898, "ratio": 1.402, "expires": "2026-04-10"},
+    "PUT": {"kind": "put", "strike": 10.507, "ratio": 0.37, "expires": "2026-04-02", "guarantee": None},
+    "CASH-CALL": {"settlement": "cash", "strike": 8.1, "ratio": 0.5, "expires": "2026-03-27"},
+    "CASH-PUT": {"kind": "put", "settlement": "cash", "strike": 11.3, "expires": "2026-04-08"},
+}
+SYMBOLS = ["STK", *WARRANTS]
+PATHS = {
+    *("defaulted", "withheld", "withheld_returned", "disposed", "short_delivery", "short_covered", "designated"),
+    *("exercised", "exercise_failed", "deregistered", "trade_voided", "adjusted"),
+}
+
+
+def opening():
+    yield "at time=2026-03-16T09:00:00\nopen_account account=ISSUER member=BANK\ndeposit account=ISSUER amount=90000"
+    yield "list symbol=STK rulebook=stock prev_close=10\ntransfer_in account=ISSUER symbol=STK qty=3000"
+    yield from (warrant(symbol, **terms) for symbol, terms in WARRANTS.items())
+    for number, account in enumerate(ACCOUNTS):
+        yield f"open_account account={account} member={MEMBERS[number % 5]}"
+        yield f"transfer_in account={account} symbol=STK qty=500"
+        yield from (f"allot symbol={symbol} account={account} qty=1000" for symbol in WARRANTS)
+    yield from (f"fund member={member} reserve=2000 guarantee=1500" for member in MEMBERS[:4])
+    yield "set_participant member=P4 agent=P3\nset_clearing guarantee_least=0"
+
+
+def random_line(pick, venue, number):
+    house = peek(venue.market)
+    one, other = pick.sample(ACCOUNTS, 2)
+    symbol, member, qty = pick.choice(SYMBOLS), pick.choice(MEMBERS), pick.randint(1, 900)
+    terms = f"qty={qty} price={pick.randint(50, 1200 if symbol == 'STK' else 300) / 100}"
+    lines = [
+        *[f"record_trade symbol={symbol} buyer={one} seller={other} {terms}"] * 5,
+        f"order id=o{number} account={one} symbol={symbol} side=sell qty={qty} price=1",
+        f"order id=o{number} account={one} symbol={symbol} side=buy qty=300 price=1.5",
+        f"exercise id=e{number} account={one} symbol={symbol} qty={qty // 2}",
+        f"designate account={one} symbol={symbol} qty={qty // 9}",
+        f"non_trade_transfer symbol={symbol} account={one} receiver={other} qty={qty}",
+        f"fund member={member} reserve={qty * 5} guarantee={qty}\nreinstate member={member}",
+        f"reinstate member={member}\nresume_settlement",
+        f"pay_out member={member} reserve={qty * 5}",
+        f"set_close symbol={symbol} {terms.split()[1]}",
+        pick.choice(
+            [
+                f"void_trade trade_id={venue.market.trade_count}",
+                f"defer_settlement symbol={symbol}",
+                f"adjust symbol={symbol} cause=rights close=10 ex_price=9.7",
+                f"set_participant member={member} agent={pick.choice(MEMBERS)}",
+                f"freeze account={one} symbol={symbol} qty={qty // 9} ref=court",
+            ]
+        ),
+    ]
+    if lots := [(each, lot) for each in house.participants.values() for lot in each.withheld]:
+        debtor, lot = pick.choice(lots)
+        lines += [f"dispose member={debtor.id} symbol={lot.holding.symbol} buyer={one} qty={lot.qty} price=0.7"]
+    if house.shorts:
+        holding, short = pick.choice([*house.shorts.items()])
+        some = f"account={holding.account.id} qty={pick.randint(1, short.qty)}"
+        lines += [
+            f"buy_in {some} symbol={holding.symbol} seller={one} price=2",
+            f"cover_by_exercise {some} symbol=CALL",
+        ]
+    return pick.choice(lines)
+
+
+class Books:
+    def __init__(self):
+        self.units, self.cash, self.kinds = Counter(), Counter(), Counter()
+        self.came_in, self.fees, self.cancelled = Counter(), 0, Counter()
+
+    def note(self, event):
+        kind, amount = event["event"], int(Decimal(event.get("amount") or 0) * 100)
+        self.kinds[kind] += 1
+        if kind in ("booked", "transferred_in"):
+            self.units[event["account"], event["symbol"]] += event["qty"]
+            self.came_in[event["symbol"]] += event["qty"] * (event.get("cause", "allotment") == "allotment")
+        if kind in ("booked", "deposited"):
+            self.cash[event["account"]] += amount
+        if kind == "posted":
+            self.cash[f"{event['book']} {event['member']}"] += amount
+        if kind == "deposited" or (kind == "posted" and event["cause"] in ("fund", "pay_out")):
+            self.came_in["cash"] += amount
+        if kind == "charged" and not event["invoice"]:
+            self.fees += amount
+        if kind in ("exercised", "deregistered"):
+            self.cancelled[event["symbol"]] += event["qty"]
+        if kind == "short_covered" and event["cause"] == "expiry":
+            self.cancelled[event["symbol"]] -= event["qty"]
+
+    def check(self, market):
+        house, ledger = peek(market), market.ledger
+        for account in ledger.accounts.values():
+            assert account.cash == self.cash[account.id]
+            assert all(account.look(symbol).qty == self.units[account.id, symbol] for symbol in SYMBOLS)
+        for participant in house.participants.values():
+            assert all(each.cash == self.cash[each.id] for each in (participant.reserve, participant.guarantee))
+        assert self.cash.total() + self.fees == self.came_in["cash"]
+        assert ledger.fees.cash == self.fees
+        for symbol in SYMBOLS:
+            held = sum(account.look(symbol).qty for account in ledger.accounts.values())
+            withheld = sum(participant.special.look(symbol).qty for participant in house.participants.values())
+            short = sum(each.qty for holding, each in house.shorts.items() if holding.symbol == symbol)
+            assert held + withheld - short == self.came_in[symbol] - self.cancelled[symbol], symbol
+
+
+def simulate(seed):
+    pick, venue, books, number = random.Random(seed), Venue(), Books(), 0
+
+    def do(lines):
+        for event in venue.do(lines):
+            books.note(event)
+
+    for line in opening():
+        do(line)
+    assert not books.kinds["rejected"]
+    for day in range(45):
+        for clock in ("10:00", "15:30", "16:30"):
+            do(f"at time={date(2026, 3, 16) + timedelta(day)}T{clock}:00")
+            for _ in range(pick.randint(0, 14)):
+                number += 1
+                do(random_line(pick, venue, number))
+            venue.exchange.audit()
+            books.check(venue.market)
+        if day % 9 == 0:
+            venue.restore()
+    return books
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cash_shares_and_warrants_are_conserved(seed):
+    assert len(PATHS & set(+simulate(seed).kinds)) >= len(PATHS) - 2, "the run must reach nearly every path"
