@@ -35,6 +35,7 @@ class Acceptor:
     fresh: bool = True
     echo: bool = False
     patience: int = 60  # Seconds without a reply.
+    most_in_flight: int = 50_000  # In an open loop.
 
 
 @dataclass
@@ -96,7 +97,7 @@ class Load:
 
     def open_loop(self, rate: int, count: int | None = None) -> Run:
         with self._timed(count) as run:
-            self.pacer.open_loop(run.start, run.end, rate)
+            self.pacer.open_loop(run.start, run.end, rate, self.acceptor.most_in_flight)
         return run
 
     def listen(self, feed: Feed) -> None:

@@ -11,7 +11,6 @@ from bench.flow import Column
 
 _SECOND = 10**9
 _FILL = 70  # ExecType F.
-_MOST_IN_FLIGHT = 50_000  # On a timetable. A request that has to wait is still timed from when it was due.
 
 
 class Pacer:
@@ -58,14 +57,14 @@ class Pacer:
             while self.tally.answered <= request or self.tally.reports.get(_FILL) < 2 * trades.get(request + 1):
                 self.wait(1.0, 0, 0)
 
-    def open_loop(self, start: int, end: int, rate: int) -> None:
-        """Send `rate` a second whatever comes back, and time each request from when it was due."""
+    def open_loop(self, start: int, end: int, rate: int, most_in_flight: int) -> None:
+        """Send `rate` a second. Each request is timed from when it was due, even if it had to wait for room."""
         count = len(self.brokers)
         began: int = monotonic_ns()
         request = start
         while self.tally.answered < end:
             now: int = monotonic_ns()
-            first, limit = request, min(end, self.tally.answered + _MOST_IN_FLIGHT)
+            first, limit = request, min(end, self.tally.answered + most_in_flight)
             due = began + (request - start) * _SECOND // rate
             while request < limit and due <= now:
                 broker: Broker = self.brokers[request % count]

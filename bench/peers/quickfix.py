@@ -49,4 +49,5 @@ def quickfix() -> Iterator[Acceptor]:
     """It serves one broker."""
     [address] = free_addresses(1)
     with started([build(), str(address[1]), "QUICKFIX", market.broker_name(0)]):
-        yield Acceptor(address, "QUICKFIX")
+        # It stops reading while it writes. If its receive buffer overflows then, TCP can stall in both directions.
+        yield Acceptor(address, "QUICKFIX", most_in_flight=512)

@@ -146,11 +146,24 @@ def test_percentiles_are_in_microseconds():
     assert list(found.values()) == pytest.approx([5000, 9000, 9900, 9990, 9999, 10_000], rel=0.002)
 
 
-def test_a_window_larger_than_the_sockets_hold():
-    with echo() as target, connect(target, bids(60_000)) as load:
-        load.pacer.brokers[0].connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 16)
-        load.closed_loop(60_000)
-    assert load.tally.answered == 60_000
+def test_a_window_larger_than_the_socket_holds():
+    held = []
+
+    def answer_at_the_end(order):
+        held.append(acknowledge(order))
+        return b"".join(held) if len(held) == 1000 else b""
+
+    with acceptor(answer_at_the_end) as (target, _), connect(target, bids(1000)) as load:
+        load.pacer.brokers[0].connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 13)
+        load.closed_loop(1000)
+    assert load.reports("0") == 1000
+
+
+def test_an_echo_answers_every_request():
+    with echo() as target, connect(target, bids(1000)) as load:
+        load.one_at_a_time(10)
+        load.closed_loop()
+    assert load.tally.answered == 1000
 
 
 @pytest.mark.parametrize("name", workloads.WORKLOADS)
