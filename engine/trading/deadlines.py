@@ -1,4 +1,4 @@
-"""Moments that depend on the calendar. Work them out again when they draw near, as a holiday may yet be announced."""
+"""Moments that depend on the calendar. They are worked out again whenever it changes."""
 
 from engine.messages.units import day_of, midnight
 from engine.rulebooks.calendar import Calendar

@@ -294,10 +294,17 @@ def test_requests_that_make_no_sense_are_refused(venue):
     a.reply("j", {372: "U10", 379: "w1", 380: "2"})
 
 
-def test_following_offers_stops_on_request(venue):
-    _, s, a, _ = venue
+def test_following_offers_stops_on_request_or_with_the_connection(venue):
+    _, s, a, b = venue
+    b.send("U10", (320, "on"), (263, 1))
+    b.expect("U11")
+    b.send("5")
+    b.expect("5")
+    assert b.receive() is None
+    b.log_on()
     for id, kind in ("on", 1), ("off", 2):
         a.send("U10", (320, id), (263, kind))
         a.expect("U11", {320: id})
     s.offer("fixed", "F", "CCER", 50, 21)
     a.has_heard_nothing()
+    b.has_heard_nothing()

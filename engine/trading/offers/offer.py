@@ -314,32 +314,20 @@ class Offer:
 
 @hooks.timer("offer_due")
 def _due(market: Market, offer: Offer, ends: int) -> None:
-    if offer.phase in FINISHED or offer.ends != ends:
-        return
-    if offer.deadline(market) > market.now:
-        _plan_again(market, offer)
-    else:
+    if offer.phase not in FINISHED and offer.ends == ends:
         offer.advance(market)
 
 
-def _plan_again(market: Market, offer: Offer) -> None:
-    if offer.plan(market) and offer.phase != WAITING:
-        offer.publish(market)
-
-
-@hooks.day_started.listen()
+@hooks.calendar_changed.listen()
 def _follow_calendar(market: Market) -> None:
     for offer in offers_of(market).running.values():
-        _plan_again(market, offer)
+        if offer.plan(market) and offer.phase != WAITING:
+            offer.publish(market)
 
 
-@hooks.opened.listen()
-def _follow_todays_calendar(market: Market, instrument: Instrument) -> None:
-    """The operator may have opened this day since midnight."""
-    if market.calendar.announced.get(market.today):
-        for offer in offers_of(market).running.values():
-            if offer.instrument is instrument:
-                _plan_again(market, offer)
+@hooks.logged_off.listen()
+def _stop_watching(market: Market, session: Session) -> None:
+    offers_of(market).watchers.pop(session, None)
 
 
 @hooks.settling.listen(rank=-9)
