@@ -9,7 +9,7 @@ from engine.messages import reasons
 from engine.messages.codes import BUY, FULLY_FILLED, NEW, WITHDRAWN
 from engine.messages.units import amount_text, midnight, price_text, to_text
 from engine.messages.vocabulary.supervision import FillVoided, TradeVoided, VoidTrade
-from engine.trading import desk, hooks, hours
+from engine.trading import desk, hooks, hours, off_book
 from engine.trading.book import Order, Trade
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market
@@ -131,7 +131,7 @@ def _reverse_fill(market: Market, order: Order, trade: Trade, refund: _Refund, t
         reason=text,
         amount=trade.amount,
         commission=refund.commission,
-        fill_position=getattr(trade, "buy_report" if order.side == BUY else "sell_report", 0),
+        fill_position=trade.buy_report if order.side == BUY else trade.sell_report,
     )
     market.outbox.deliver_to_owner(market.outbox.emit(report), order)
 
@@ -176,5 +176,6 @@ def void_trade(market: Market, command: VoidTrade) -> None:
     for order, refund in refunds.items():
         _reverse_fill(market, order, trade, refund, command.text)
     _restate_day(market, instrument, trade)
+    off_book.restate_block_trades(market, instrument)
     terms = f", {trade.qty} at {price_text(trade.price)}," if trade.live else ""  # Others wait for the close.
     measures.publish(market, instrument.symbol, f"Trade {trade.id} in {instrument.symbol}{terms} is void", command.text)

@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -44,11 +45,12 @@ def command(
 
     kinds, formats = _chosen("--kind", kind, KINDS), _chosen("--format", formats, [*FORMATS])
     wanted = read_date(date)
+    gc.disable()  # It would walk a day's trades again and again, and free none.
     try:
         with reading(data):
-            day = read_day(data, wanted)
+            day = read_day(data, wanted, account, member)
             folder = out or data / "reports" / day_text(day.date)
-            written = write_reports(day, folder, kinds, formats, account, member)
+            written = write_reports(day, folder, kinds, formats)
     except NoReport as error:
         raise Failure(str(error)) from None
     if not written:

@@ -22,7 +22,7 @@ def fill_voided(event: FillVoided, exec_id: int) -> Reply:
             (37, event.order_id),
             (11, event.id),
             (17, exec_id),
-            (19, event.fill_position or None),
+            (19, event.fill_position),
             (150, _TRADE_CANCEL),
             (1, event.account),
             (55, event.symbol),

@@ -61,9 +61,10 @@ class Balances:
 class Day:
     """Until the day has `ended`, closing balances are not known: they stand at the opening ones."""
 
-    def __init__(self, data: Path, date: int, books: finding.Books | None) -> None:
+    def __init__(self, data: Path, date: int, books: finding.Books | None, account: str, member: str) -> None:
         """`books` are the day's own or, if it has not ended, those of the trading day before."""
         self.data, self.date = data, date
+        self.only_account, self.only_member = account, member
         self.ended = bool(books and books.head.date == date)
         self.notes: list[str] = []  # For the top of every document.
         self.start = 0
@@ -149,13 +150,19 @@ class Day:
             self.balances[id] = Balances(id, opened.member, opened.name) if opened else Balances(id)
         return self.balances[id]
 
+    def is_wanted(self, account: str) -> bool:
+        return self.only_account in ("", account) and self.only_member in ("", self.account(account).member)
 
-def read_day(data: Path, date: int | None = None) -> Day:
-    """Without a date: the latest trading day that has ended or, if none has, the present one."""
+
+def read_day(data: Path, date: int | None = None, account: str = "", member: str = "") -> Day:
+    """Without a date: the latest trading day that has ended or, if none has, the present one.
+
+    With an account or a member, only its documents are wanted.
+    """
     if not finding.segment_starts(data):
         raise NoReport(f"{data} has no event log: is it the folder given to `tanex serve --data`?")
     if date is not None and (books := finding.books_of(data, date)):
-        return Day(data, date, books)
+        return Day(data, date, books, account, member)
     if not (now := finding.last_time(data)):
         raise NoReport("the exchange's clock has never been set, so it has no day to report")
     today = day_of(now)
@@ -167,4 +174,4 @@ def read_day(data: Path, date: int | None = None) -> Day:
             "What moves on a day without trading is in the next trading day's reports"
         )
     books = finding.books_up_to(data, today)
-    return Day(data, books.head.date if books and date is None else today, books)
+    return Day(data, books.head.date if books and date is None else today, books, account, member)

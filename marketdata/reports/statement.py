@@ -1,8 +1,9 @@
 """Each account's day: what moved, and how that leads from its opening balances to its closing ones."""
 
 import functools
+import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -77,8 +78,8 @@ def _settles_at_once(day: Day, symbol: str, method: str) -> bool:
     return method != "fixing" and day.instruments[symbol]["clearing"] != "central"
 
 
-def _trades(day: Day) -> Iterator[Movement]:
-    for each in day.trades:
+def _trades(day: Day, wanted: Callable[[str], bool]) -> Iterator[Movement]:
+    for each in (each for each in day.trades if wanted(each.buyer) or wanted(each.seller)):
         settled = _settles_at_once(day, each.symbol, each.method)
         for account, (kind, heading, unit_heading), sign, fee, commission, id in (
             (each.buyer, _BUY, 1, each.buy_fee, each.buy_commission, each.buy_id),
@@ -125,10 +126,11 @@ def _fixings(day: Day) -> Iterator[Movement]:
 
 @functools.lru_cache(maxsize=1)
 def statements(day: Day) -> dict[str, Statement]:
-    """Of every account that had a balance or a movement, in the order of their ids."""
-    found = {id: Statement(balances) for id, balances in day.balances.items()}
-    for source in (_trades, _transfers, _fixings):
-        for moved in source(day):
+    """Of every wanted account that had a balance or a movement, in the order of their ids."""
+    wanted = functools.cache(day.is_wanted)
+    found = {id: Statement(balances) for id, balances in day.balances.items() if wanted(id)}
+    for moved in itertools.chain(_trades(day, wanted), _transfers(day), _fixings(day)):
+        if wanted(moved.account):
             if moved.account not in found:
                 found[moved.account] = Statement(day.account(moved.account))
             found[moved.account].add(moved)

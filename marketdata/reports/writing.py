@@ -28,7 +28,8 @@ def _file_stem(name: str, taken: set[str]) -> str:
     return stem
 
 
-def _documents(day: Day, kind: str, account: str, member: str) -> Iterator[Document]:
+def _documents(day: Day, kind: str) -> Iterator[Document]:
+    account, member = day.only_account, day.only_member
     for document in importlib.import_module(f"{kinds.__name__}.{kind}").documents(day):
         members = [*document.members, *(day.account(id).member for id in document.accounts)]
         if (not account or account in document.accounts) and (not member or member in members):
@@ -50,14 +51,12 @@ def write_reports(
     folder: Path,
     wanted: Collection[str] = KINDS,
     as_formats: Collection[str] = FORMATS,
-    account: str = "",
-    member: str = "",
 ) -> dict[str, list[Path]]:
     """The files of each kind. The folder is for its owner alone, since statements name accounts."""
     written: dict[str, list[Path]] = {}
     for kind in wanted:
         taken: set[str] = set()
-        for document in _documents(day, kind, account, member):
+        for document in _documents(day, kind):
             path = folder / kind / _file_stem(document.name, taken) if document.name else folder / kind
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             path.parent.mkdir(exist_ok=True)
@@ -66,6 +65,6 @@ def write_reports(
                 written.setdefault(kind, []).append(path.with_suffix(".html"))
             if "csv" in as_formats:
                 written.setdefault(kind, []).extend(formats.write_csv(document, path.with_suffix(".csv")))
-    if written and "html" in as_formats and len(wanted) == len(KINDS) and not (account or member):
+    if written and "html" in as_formats and len(wanted) == len(KINDS) and not (day.only_account or day.only_member):
         formats.write_page(folder / "index.html", f"Reports of {day_text(day.date)}", _index(folder, written))
     return written

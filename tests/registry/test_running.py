@@ -14,17 +14,16 @@ def test_both_sides_hear_of_a_void_even_after_a_restart(exchange):
         seller.expect("8", {150: "0"})
         buyer.order("b1", "B", "buy", 10, "40.00")
         buyer.expect("8", {150: "0"})
-        buyer.expect("8", {150: "F"})
-        seller.expect("8", {150: "F"})
+        bought, sold = buyer.expect("8", {150: "F"}), seller.expect("8", {150: "F"})
         exchange.restart()
         seller.log_on()
         exchange.ctl("void_trade trade_id=1 text=误操作")
         terms = {150: "H", 32: "10", 31: "40.00", 14: "0", 527: "1", 58: "误操作"}
-        seller.expect("8", terms | {11: "s1", 39: "0", 38: "20", 151: "20"})
+        seller.expect("8", terms | {11: "s1", 19: sold[17], 39: "0", 38: "20", 151: "20"})
         assert "is void" in seller.expect("B")[148]
         missed = int(buyer.log_on().logon[34]) - 1
         buyer.send("2", (7, missed), (16, missed))
-        buyer.expect("8", terms | {11: "b1", 39: "4", 151: "0", 43: "Y"})
+        buyer.expect("8", terms | {11: "b1", 19: bought[17], 39: "4", 151: "0", 43: "Y"})
     assert tanex("verify", "--data", exchange.data).returncode == 0
 
 
