@@ -46,7 +46,7 @@ def products() -> dict[str, Product]:
         ("GREEN", "12.00", "0.01", 100, "rulebook=stock name=绿能股份"),
         ("GREEN-C", "1.500", "0.001", 100, f"rulebook=warrant name=绿能认购 {warrant} units=10000000000"),
     )
-    return {symbol: Product(symbol, Decimal(centre), Decimal(tick), *rest) for symbol, centre, tick, *rest in rows}
+    return {name: Product(name, Decimal(centre), Decimal(tick), lot, keys) for name, centre, tick, lot, keys in rows}
 
 
 BOOKS = ("SZA", "HBEA", "GREEN", "GREEN-C")
@@ -87,12 +87,12 @@ def _trades(goods: dict[str, Product], chance: random.Random, id: str, size: flo
         product = goods[symbol]
         product.move(chance, size)
         terms = f"qty={product.lot * chance.randint(lots // 5, lots)} price={product.price()}"
-        sale, buyer = f"id=s{symbol}{id} account={chance.choice(SELLERS)} symbol={symbol} side=sell", BUYERS[0]
+        sale, buyer = f"account={chance.choice(SELLERS)} symbol={symbol} side=sell", BUYERS[0]
         if symbol in BOOKS:
-            yield f"order {sale} {terms}"
+            yield f"order id=s{symbol}{id} {sale} {terms}"
             yield f"order id=b{symbol}{id} account={buyer} symbol={symbol} side=buy {terms}"
         else:
-            yield f"offer method=fixed {sale.replace(f's{symbol}', 'F')} {terms}"
+            yield f"offer id=F{id} method=fixed {sale} {terms}"
             yield f"bid id=b{symbol}{id} offer=F{id} account={buyer} {terms}"
 
 
