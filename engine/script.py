@@ -24,6 +24,8 @@ _NEEDS_SHLEX = re.compile(r"""["'\\#]""")
 _WORD = re.compile(r"""(?:[^\s"'\\]|\\.|"(?:[^"\\]|\\.)*"|'[^']*')+|\S""")
 _PLAIN = re.compile(r"[\w.,:/+*=-]*")
 
+_STEERS_TERMINAL = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")  # Beyond what JSON escapes anyway.
+
 
 @dataclass
 class Step:
@@ -73,10 +75,15 @@ def _listing(texts: dict[str, str], folder: Path) -> ListInstrument:
     return ListInstrument(**values, parameters=parameters)
 
 
-def make_command(verb: str, texts: dict[str, str], folder: Path = Path()) -> Command:
-    """A value that no rule could accept is not a syntax error: it becomes a command that the engine refuses."""
+def command_class(verb: str) -> type[Command]:
     if not (cls := VERBS.get(verb.lower())):
         raise Malformed(f"there is no command {verb[:MAX_NAME_BYTES]!r}{nearest(verb, VERBS)}")
+    return cls
+
+
+def make_command(verb: str, texts: dict[str, str], folder: Path = Path()) -> Command:
+    """A value that no rule could accept is not a syntax error: it becomes a command that the engine refuses."""
+    cls = command_class(verb)
     try:
         return _listing(texts, folder) if cls is ListInstrument else cls(**parse_values(cls.KEYS, texts, cls.NAME))
     except Refusal as refusal:
@@ -125,13 +132,17 @@ def spell_value(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _quoted(text: str) -> str:
+    return _STEERS_TERMINAL.sub(lambda match: f"\\u{ord(match[0]):04x}", orjson.dumps(text).decode())
+
+
 def spell_event(shown: dict[str, Any]) -> str:
     """One line, whatever the text in it. Keys that hold nothing are left out."""
     words = [shown["event"]]
     for key, value in shown.items():
         if key not in ("event", "line") and value not in (None, ""):
             text = spell_value(value)
-            words.append(f"{key}={text if _PLAIN.fullmatch(text) else orjson.dumps(text).decode()}")
+            words.append(f"{key}={text if _PLAIN.fullmatch(text) else _quoted(text)}")
     return " ".join(words)
 
 

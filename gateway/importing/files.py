@@ -74,7 +74,7 @@ def _workbook(data: bytes, name: str) -> list[Sheet]:
 
     def cells_of(sheet: Any) -> Iterator[Any]:
         sheet.reset_dimensions()  # Some programs state them wrongly.
-        return iter(sheet.iter_rows())
+        yield from sheet.iter_rows()
 
     def rows(title: str) -> Iterator[Row]:
         results, read = None, 0  # A second pass over the sheet, begun at its first formula.

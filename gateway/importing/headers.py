@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 # A column's own name is always understood too.
 _NAMES = {
-    "account": "accountid accountno accountnumber 账户 账号 帐户 帐号 账户号 账户编号 账户代码 账户号码 交易账户 交易账号 客户号",
+    "account": "accountid accountno 账户 账号 帐户 帐号 账户号 账户编号 账户代码 交易账户 交易账号 客户号",
     "member": "memberid membercode broker 会员 会员号 会员编号 会员代码 所属会员 经纪会员",
     "kind": "type accounttype 类型 类别 账户类型 账户类别 客户类型",
     "name": "accountname 名称 姓名 户名 账户名称 客户名称 企业名称 单位名称 简称 品种名称 产品名称 证券名称",
