@@ -14,10 +14,10 @@ import uvloop
 
 from engine.messages import logs
 from engine.messages.control import ControlClient, ControlError
-from engine.messages.eventlog import chunks
 from marketdata import checkpoint
 from marketdata.broker import Broker
 from marketdata.mqtt import Sender
+from marketdata.tail import Tail
 from marketdata.tape import Tape
 
 CHECKPOINT_SECONDS = 15.0
@@ -32,6 +32,7 @@ class Publisher:
         self.market = checkpoint.load(data)
         self.sender: Sender | None = None
         self.committed = 0  # The end of the event log.
+        self._tail = Tail(data)
         self._saved = self.market.position
 
     async def run(self, web: str, mqtt: str) -> None:
@@ -89,13 +90,15 @@ class Publisher:
             self.market.take_quotes(feed["quotes"], feed["time"])
 
     async def _read_log(self, end: int) -> None:
-        if self.market.position >= end:
-            return
-        for start, records in chunks(self.data, self.market.position, end):
+        while self.market.position < end:
+            start, records = self._tail.read(self.market.position, end)
+            if not records:
+                return
             packets = self.market.take_events(start, records)
             if self.sender:
                 self.sender.tape.add(start, self.market.position, packets)
-            await asyncio.sleep(0)
+            if self.market.position < end:
+                await asyncio.sleep(0)
 
     async def _flush(self) -> None:
         with contextlib.suppress(TimeoutError):

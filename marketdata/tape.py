@@ -12,11 +12,11 @@ from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.messages.eventlog import chunks
 from marketdata.broker import KEEPALIVE_SECONDS, Broker, client_id
 from marketdata.checkpoint import Bookmark
 from marketdata.packets import ACCEPTED, PING, PONG, connect_packet
 from marketdata.skim import Skimmer
+from marketdata.tail import Tail
 
 MAX_RUNS = 16  # Each is made from a megabyte of the log at most. What doesn't fit is read from the log again.
 
@@ -55,7 +55,7 @@ class Run(NamedTuple):
 class Tape:
     def __init__(self, data: Path, bookmark: Bookmark) -> None:
         self.bookmark = bookmark
-        self._data = data
+        self._tail = Tail(data)
         self._runs: deque[Run] = deque(maxlen=MAX_RUNS)
         self._waiting = asyncio.Event()
 
@@ -92,6 +92,7 @@ class Tape:
 
     def _next_run(self) -> Run:
         if self.bookmark.position < self._runs[0].start:
-            for start, records in chunks(self._data, self.bookmark.position, self._runs[0].start):
+            start, records = self._tail.read(self.bookmark.position, self._runs[0].start)
+            if records:
                 return Run(start, start + len(records), Skimmer().skim(records))
         return self._runs[0]

@@ -1,4 +1,5 @@
 import asyncio
+import gzip
 
 import pytest
 
@@ -6,6 +7,7 @@ from engine.messages.eventlog import HEADER, segment_name
 from marketdata import checkpoint
 from marketdata.market import Market
 from marketdata.mqtt import Sender
+from marketdata.tail import Tail
 from marketdata.tape import MAX_RUNS, Tape
 from tests.marketdata.brokers import subscribed, until
 from tests.marketdata.events import records, trade
@@ -76,3 +78,20 @@ def test_a_checkpoint_is_used_only_if_it_is_whole_and_from_this_log(tmp_path):
     assert checkpoint.load(tmp_path).position == 0
     Log(tmp_path).add(range(1, 10))
     assert checkpoint.load(tmp_path).position == 0
+
+
+def test_the_tail_crosses_deleted_archived_and_live_segments(tmp_path):
+    run = records(*(trade(number) for number in range(1, 25_000)))  # Longer than one read.
+    for index, folder in enumerate(["archive", "events", "events"], 1):
+        path = tmp_path / folder / segment_name(index * len(run))
+        path.parent.mkdir(exist_ok=True)
+        if folder == "archive":
+            path.with_suffix(".events.gz").write_bytes(gzip.compress(HEADER + run, 1))
+        else:
+            path.write_bytes(HEADER + run + records(trade(1)) * (index == 3))  # With one that is not yet committed.
+    tail, position, read = Tail(tmp_path), 0, b""
+    while position < 4 * len(run):
+        position, more = tail.read(position, 4 * len(run))
+        assert more and position == len(run) + len(read)
+        position, read = position + len(more), read + more
+    assert read == 3 * run

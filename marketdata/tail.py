@@ -1,0 +1,41 @@
+# compiled
+"""Follow the end of the event log. Unlike `eventlog.chunks`, it keeps its file open from one short read to the next."""
+
+import os
+from pathlib import Path
+from typing import IO
+
+from engine.messages.eventlog import CHUNK_BYTES, HEADER, chunks, segments
+from engine.messages.wire import Reader
+
+
+class Tail:
+    _data: Path
+    _file: IO[bytes] | None = None
+    _first: int = 0  # The position at which the file starts.
+
+    def __init__(self, data: Path) -> None:
+        self._data = data
+
+    def read(self, start: int, end: int) -> tuple[int, bytes]:
+        """The next run of whole records and its position, which is later than `start` if that has been deleted."""
+        if self._file is not None and self._first <= start:
+            offset = len(HEADER) + start - self._first
+            reader = Reader(os.pread(self._file.fileno(), min(end - start, CHUNK_BYTES), offset))
+            while reader.advance():
+                pass
+            if reader.end:
+                return start, reader.data[: reader.end]
+        position, records = next(chunks(self._data, start, end), (start, b""))
+        self._open(position)
+        return position, records
+
+    def _open(self, position: int) -> None:
+        if self._file is not None:
+            self._file.close()
+        self._file = None
+        for first, path in reversed(segments(self._data / "events").items()):
+            if first <= position:
+                if path.suffix == ".events":
+                    self._file, self._first = path.open("rb", buffering=0), first
+                return
