@@ -10,13 +10,12 @@ from engine.messages.schema import Event
 from engine.messages.units import PRICE_PLACES, time_text, to_text
 from engine.messages.wire import Reader
 from marketdata.packets import PUBLISH, field, packet
+from marketdata.raw import find_record, put_decimal
 from marketdata.series import Series
 
 _HEADER_BYTES = 3  # Every trade's packet is between 128 and 16,383 bytes long, so its length takes two.
 _ROOM = 1024  # More than the longest packet of a trade.
-_MAX_DIGITS = 20
-_ZERO = 48
-_POINT = 46
+_WANTED = 1 << ACCEPTED | 1 << TRADE | 1 << NAMED
 _VOIDED = pack(["trade_voided", None])[:-1]  # How that event's text begins.
 
 
@@ -42,7 +41,6 @@ class Skimmer:
     _listings: dict[bytes, Listing]
     _out: bytearray
     _size: int = 0
-    _digits: bytearray
     _method: bytes
     _method_text: bytes
     _time: int = 0
@@ -50,14 +48,14 @@ class Skimmer:
 
     def __init__(self) -> None:
         self.series, self.named, self._listings = {}, [], {}
-        self._out, self._digits = bytearray(_ROOM), bytearray(_MAX_DIGITS)
+        self._out = bytearray(_ROOM)
         self.last_record = self._method = self._method_text = self._time_text = b""
 
     def skim(self, records: bytes) -> bytes:
         """The packets of the trades among `records`."""
         reader = Reader(records)
         self.named, self._size = [], 0
-        while reader.advance():
+        while reader.seek(find_record(records, reader.end, _WANTED)):
             if reader.kind == ACCEPTED:
                 self.orders += 1
             elif reader.kind == TRADE:
@@ -70,6 +68,8 @@ class Skimmer:
                     self._void(time, packed)
                 else:
                     self.named.append((time, packed))
+        while reader.advance():  # To the last record, by which a checkpoint knows its log.
+            pass
         self.last_record = records[reader.start : reader.end]
         return slice_buffer(self._out, 0, self._size)
 
@@ -136,21 +136,4 @@ class Skimmer:
         self._size += len(text)
 
     def _put_number(self, value: int, places: int) -> None:
-        """As `units.decimal_text` spells it: zeros after the second decimal are left out."""
-        while places > 2 and value % 10 == 0:
-            value //= 10
-            places -= 1
-        digits, out, at = self._digits, self._out, self._size
-        count: int = 0
-        while value or count <= places:
-            digits[count] = _ZERO + value % 10
-            value //= 10
-            count += 1
-        while count:
-            if count == places:
-                out[at] = _POINT
-                at += 1
-            count -= 1
-            out[at] = digits[count]
-            at += 1
-        self._size = at
+        self._size = put_decimal(self._out, self._size, value, places)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO
 
 from engine.messages.eventlog import CHUNK_BYTES, HEADER, chunks, segments
-from engine.messages.wire import Reader
+from marketdata.raw import find_record
 
 
 class Tail:
@@ -21,11 +21,9 @@ class Tail:
         """The next run of whole records and its position, which is later than `start` if that has been deleted."""
         if self._file is not None and self._first <= start:
             offset = len(HEADER) + start - self._first
-            reader = Reader(os.pread(self._file.fileno(), min(end - start, CHUNK_BYTES), offset))
-            while reader.advance():
-                pass
-            if reader.end:
-                return start, reader.data[: reader.end]
+            records = os.pread(self._file.fileno(), min(end - start, CHUNK_BYTES), offset)
+            if size := find_record(records, 0, 0):
+                return start, records[:size]
         position, records = next(chunks(self._data, start, end), (start, b""))
         self._open(position)
         return position, records

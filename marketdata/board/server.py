@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 import os
 import resource
 import time
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import orjson
 from aiohttp import web
+from aiohttp.http_exceptions import HttpProcessingError
 
 from engine.messages.control import ControlClient
 from marketdata.board.monitoring import Monitor
@@ -37,6 +39,7 @@ class Routes:
         self.stream = Stream(self.market, self._clock)
         self.monitor = Monitor(publisher, self.stream, control)
         self.manual_clock = manual_clock
+        self._places = asyncio.Semaphore(MAX_BOARDS)
 
     def application(self) -> web.Application:
         application = web.Application(client_max_size=1)
@@ -68,8 +71,12 @@ class Routes:
         return web.Response(body=body, content_type="application/json")
 
     async def _feed(self, request: web.Request) -> web.WebSocketResponse:
-        if self.stream.watched.total() >= MAX_BOARDS:
+        if self._places.locked():
             raise web.HTTPServiceUnavailable(text=f"{MAX_BOARDS} boards are open, which is the limit\n")
+        async with self._places:
+            return await self._serve_board(request)
+
+    async def _serve_board(self, request: web.Request) -> web.WebSocketResponse:
         socket = web.WebSocketResponse(compress=False, max_msg_size=128, timeout=1)
         await socket.prepare(request)
 
@@ -95,6 +102,11 @@ class _TurnAway(asyncio.Protocol):
         transport.close()
 
 
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    """A malformed request gets its 400, but anyone can send one, so it must not fill the log."""
+    return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError))
+
+
 def _connection_limit() -> int:
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     wanted = MAX_CONNECTIONS + _SPARE_FILES
@@ -112,6 +124,7 @@ async def serving(address: str, publisher: "Publisher") -> AsyncIterator[None]:
     control = await ControlClient.connect(publisher.data)
     routes = Routes(publisher, control, (await control.call("status"))["clock"] == "manual")
     limit = _connection_limit()
+    logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     runner = web.AppRunner(routes.application(), access_log=None, keepalive_timeout=IDLE_SECONDS, shutdown_timeout=0.1)
     await runner.setup()
     handlers = runner.server

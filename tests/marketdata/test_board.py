@@ -5,6 +5,8 @@ import os
 import shlex
 import shutil
 import signal
+import time
+from datetime import datetime
 
 import pytest
 
@@ -24,8 +26,8 @@ POINTS = "import('./board/chart.js').then(({ chart }) => chart.panes()[0].getSer
 
 
 @pytest.fixture
-def exchange(tmp_path):
-    with Exchange(tmp_path, web=True) as running:
+def exchange(request, tmp_path):
+    with Exchange(tmp_path, web=True, clock=getattr(request, "param", "manual")) as running:
         yield running
 
 
@@ -101,6 +103,14 @@ async def test_a_voided_trade_leaves_the_tape_and_the_chart(exchange, board):
     exchange.ctl(f"void_trade trade_id={next(event['trade_id'] for event in events if event['event'] == 'trade')}")
     await expect(page.locator("#tape .trade")).to_have_text(["10:12:0041.0010"])
     assert (await charted(page))[0] == [10]
+
+
+@pytest.mark.parametrize("exchange", ["wall"], indirect=True)
+async def test_the_wall_clock_runs_in_a_silent_market(exchange, board):
+    clock = (await board()).locator("#clock")
+    await expect(clock).not_to_have_text(await clock.text_content())
+    shown = datetime.fromisoformat(f"{await clock.text_content()}+08:00")
+    assert abs(shown.timestamp() - time.time()) < 120
 
 
 async def test_up_is_red_in_chinese_and_green_in_english(exchange, board):

@@ -89,6 +89,10 @@ async def test_it_is_read_only_and_serves_only_its_own_files(tmp_path):
         for path in ("/board/..%2Fserver.py", "/board/%2E%2E/server.py", "/board/vendor", "/nothing"):
             assert (await http.get(path)).status in (403, 404)
         assert (await http.get("/board/feed")).status == 400
+        reader, writer = await asyncio.open_connection("127.0.0.1", exchange.web)
+        writer.write(b"GET / HTTP/1.1\r\nnot a header\r\n\r\n")
+        assert b" 400 " in await reader.readline()
+        writer.close()
         async with http.ws_connect("/board/feed?symbol=unknown") as board:
             assert orjson.loads(await board.receive_bytes())["reset"]
             await board.send_str("order")
