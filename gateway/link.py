@@ -8,7 +8,7 @@ from time import perf_counter_ns, time
 from typing import Any
 
 from engine.messages.codec import pack, unpack, write_command
-from engine.messages.frames import ANSWER, COMMANDS, EVENTS, FAILED, HEAD, QUERY, READY, REPLIES, frame
+from engine.messages.frames import ANSWER, COMMANDS, EVENTS, FAILED, HEAD, QUERY, READY, REPLIES, ROLE, frame
 from engine.messages.raw import slice_bytes
 from engine.messages.schema import Command
 from engine.messages.wire import Writer
@@ -31,6 +31,7 @@ class Link:
 
     commands: Writer  # Append command records here, then flush.
     listeners: list[Callable[[bytes, int], None]]  # Each gets every committed batch of events, and its position.
+    role_listeners: list[Callable[[dict[str, Any]], None]]  # Each hears how an engine on a cluster stands.
     congested: bool = False
     in_flight_bytes: int = 0
     position: int = 0  # The end of the events received.
@@ -57,6 +58,7 @@ class Link:
     def __init__(self, wall_clock: bool) -> None:
         self.commands = Writer()
         self.listeners = []
+        self.role_listeners = []
         self.latency_counts = [0] * LATENCY_BUCKETS
         self.failure = ""
         self.wall_clock = wall_clock
@@ -224,6 +226,9 @@ class Link:
                 self.requests.pop(seq)(slice_bytes(self.latest_events, start, end))
         elif kind == READY:
             self.ready.set_result(None)
+        elif kind == ROLE:
+            for listener in self.role_listeners:
+                listener(unpack(body))
         elif kind == FAILED:
             self.failure = body.decode()
 

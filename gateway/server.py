@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import dataclasses
-import functools
 import gc
 import os
 import signal
@@ -17,14 +16,16 @@ from typing import cast
 import orjson
 
 from engine.compiled import COMPILED
+from engine.messages.frames import STEPPING_DOWN
 from engine.storage import files
 from gateway.acceptor import Acceptor
 from gateway.children import Children, StartFailed, ending
 from gateway.control import ControlServer
 from gateway.feed import Feed
 from gateway.link import EngineStopped, Link
+from gateway.role import GuardedControl, Role
 from gateway.settings import OFF, Address, Settings, address
-from gateway.status import status
+from gateway.status import Status
 
 PUBLISHER_NICENESS = 5  # On a shared core, orders come before quotes.
 SOCKET_BUFFER_BYTES = 1 << 22
@@ -73,6 +74,13 @@ class Server:
         loop, stop = asyncio.get_running_loop(), asyncio.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             loop.add_signal_handler(number, stop.set)
+        self._pin()
+        while not stop.is_set():
+            await self._run_engine(on_ready, stop)
+            self.children = Children()
+
+    async def _run_engine(self, on_ready: Callable[[], object], stop: asyncio.Event) -> None:
+        """Until told to stop, or until an engine on a cluster steps down, to start again as a standby."""
         serving, stopping = asyncio.create_task(self._serve(on_ready)), asyncio.create_task(stop.wait())
         async with self._cleanup:
             await asyncio.wait((serving, stopping), return_when=asyncio.FIRST_COMPLETED)
@@ -83,27 +91,52 @@ class Server:
 
     async def _serve(self, on_ready: Callable[[], object]) -> None:
         settings, tls = self.settings, _tls(self.settings)
-        self._pin()
-        self._cleanup.push_async_callback(self.children.stop)
         link = Link(settings.clock == "wall")
-        engine = await self._start_engine(link)
+        role = Role(link, on_cluster=bool(settings.journal))
+        status = Status(link, role, self.children)
+        lock = self._lock_folder()
+        self._cleanup.push_async_callback(self.children.stop)
+        engine = await self._start_engine(link, lock)
         with contextlib.suppress(EngineStopped):
-            await link.wait(link.ready)
-            feed = Feed(link)
+            feed = await self._stand_by(link, role, status, engine) if settings.journal else await self._recover(link)
             await feed.refresh()
-            acceptor = Acceptor(link, feed, data=settings.data, comp_id=settings.comp_id, tls=tls)
-            control = ControlServer(link, feed, functools.partial(status, link, acceptor, self.children))
-            await control.start(settings.data)
-            self._cleanup.callback(control.stop)
+            acceptor = status.acceptor = Acceptor(link, feed, data=settings.data, comp_id=settings.comp_id, tls=tls)
+            if not settings.journal:
+                await self._start_control(ControlServer(link, feed, status.read))
             await self._listen(acceptor)
             await self._start_market_data()
             gc.freeze()
             on_ready()
             if settings.busy_poll:
-                _spin(link.loop)
+                _spin(link)
             await asyncio.shield(link.stopped)
         await engine.wait()
-        raise StartFailed(link.failure or f"the engine {ending(engine)}; every acknowledged order is in the journal")
+        if link.failure or role.name != STEPPING_DOWN:
+            failure = link.failure or f"the engine {ending(engine)}; every acknowledged order is in the journal"
+            raise StartFailed(failure)
+
+    async def _recover(self, link: Link) -> Feed:
+        await link.wait(link.ready)
+        return Feed(link)
+
+    async def _stand_by(self, link: Link, role: Role, status: Status, engine: Process) -> Feed:
+        """Until the engine has taken over. Meanwhile there is only the control socket, to say how it stands."""
+        from engine.replication.pulse import beating
+        from marketdata.checkpoint import Bookmark
+
+        feed = Feed(link)
+        self._cleanup.enter_context(beating(self.settings.cluster(), lambda: role.living_term(engine.pid)))
+        await link.wait(role.known)
+        await self._start_control(GuardedControl(link, feed, status.read, role))
+        self._cleanup.callback(asyncio.create_task(status.keep_fresh()).cancel)
+        await link.wait(link.ready)
+        Bookmark.forget(self.settings.data)
+        feed.start = role.tape_start
+        return feed
+
+    async def _start_control(self, control: ControlServer) -> None:
+        await control.start(self.settings.data)
+        self._cleanup.callback(control.stop)
 
     def _pin(self) -> None:
         chosen = {cpu for process in range(3) for cpu in self.settings.cpu_of(process) or ()}
@@ -112,13 +145,18 @@ class Server:
         if cpus := self.settings.cpu_of(_GATEWAY):
             os.sched_setaffinity(0, cpus)
 
-    async def _start_engine(self, link: Link) -> Process:
-        settings = self.settings
+    def _lock_folder(self) -> int:
+        data = self.settings.data
         try:
-            files.prepare(settings.data)
-            lock = files.lock(settings.data)
+            files.prepare(data)
+            lock = files.lock(data)
         except OSError as error:
-            raise StartFailed(f"can't use {settings.data} as the data folder: {error.strerror}") from None
+            raise StartFailed(f"can't use {data} as the data folder: {error.strerror}") from None
+        self._cleanup.callback(os.close, lock)
+        return lock
+
+    async def _start_engine(self, link: Link, lock: int) -> Process:
+        settings = self.settings
         ours, theirs = socket.socketpair()
         for end in (ours, theirs):
             end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SOCKET_BUFFER_BYTES)
@@ -183,10 +221,11 @@ class Server:
             raise StartFailed("" if publisher.returncode == 1 else f"the publisher {ending(publisher)}")
 
 
-def _spin(loop: asyncio.AbstractEventLoop) -> None:
+def _spin(link: Link) -> None:
     """With a callback always pending, the loop polls its sockets and never sleeps."""
     os.sched_yield()
-    loop.call_soon(_spin, loop)
+    if not link.stopped.done():
+        link.loop.call_soon(_spin, link)
 
 
 def ready_line(settings: Settings) -> str:
@@ -194,4 +233,5 @@ def ready_line(settings: Settings) -> str:
     mqtt = f"{scheme}://{rest.rpartition('@')[2]}" if scheme else rest
     web = OFF if settings.web == OFF else f"http://{address(settings.web, 'web')}"
     build = "compiled" if COMPILED else "interpreted"
-    return f"ready fix={address(settings.fix, 'fix')} mqtt={mqtt} web={web} clock={settings.clock} build={build}"
+    line = f"ready fix={address(settings.fix, 'fix')} mqtt={mqtt} web={web} clock={settings.clock} build={build}"
+    return f"{line} journal={settings.cluster()}" if settings.journal else line

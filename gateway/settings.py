@@ -1,10 +1,11 @@
 """The settings of `tanex serve`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from engine.messages.reasons import Malformed
+from engine.replication.location import Location
 
 OFF = "off"
 
@@ -41,6 +42,10 @@ class Settings:
     snapshot_mb: int = 256
     resend_days: int = 7
     keep_days: int = 0
+    journal: str = field(default="", repr=False)  # A cluster's URL, which may hold a password.
+    journal_ca: Path | None = None
+    journal_cert: Path | None = None
+    journal_key: Path | None = None
 
     def __post_init__(self) -> None:
         address(self.fix, "fix")
@@ -54,6 +59,13 @@ class Settings:
             raise Malformed("--tls-key needs --tls-cert")
         if not all(cpu.strip().isdecimal() for cpu in self.cpus.split(",") if self.cpus):
             raise Malformed(f"--cpus: {self.cpus!r} is not a list of CPU numbers like 0,1")
+        if self.journal:
+            self.cluster().tls_context()
+        elif self.journal_ca or self.journal_cert or self.journal_key:
+            raise Malformed("--journal-ca, --journal-cert and --journal-key need --journal")
+
+    def cluster(self) -> Location:
+        return Location.parse(self.journal, self.journal_ca, self.journal_cert, self.journal_key)
 
     @property
     def embeds_broker(self) -> bool:

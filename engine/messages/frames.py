@@ -15,6 +15,10 @@ REPLIES = 5  # msgpack of [seq, start, end] for each operator command: its part 
 ANSWER = 6  # msgpack of a query's result.
 FAILED = 7  # Why the engine is stopping, as text.
 
+# To the gateway at any moment, from an engine on a cluster: msgpack of how it stands. It reveals nothing of the market.
+ROLE = 8
+STANDBY, LEADER, STEPPING_DOWN = "standby", "leader", "stepping down"
+
 # The events' position, when the next timer is due, and how many COMMANDS frames the batch took in.
 EVENTS_HEAD = struct.Struct("<IBQqI")
 

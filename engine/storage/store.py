@@ -75,6 +75,13 @@ class Store:
         if self._snapshot_wanted and not self._snapshot_process:
             self._start_snapshot()
 
+    def needs_maintaining(self) -> bool:
+        """For an engine that runs ahead of its commits, and must let them catch up before it calls `maintain`."""
+        if self._snapshot_process:
+            self._reap()
+        is_due = self.history.exchange.market.snapshot_due or self.journal.size > self._roll_at
+        return is_due or (self._snapshot_wanted and not self._snapshot_process)
+
     def is_saving(self) -> bool:
         return self._snapshot_wanted or bool(self._snapshot_process)
 
@@ -113,6 +120,7 @@ class Store:
 
     def save(self) -> None:
         """What a snapshot makes unnecessary to replay must be on the disk before it is."""
+        self._roll()
         for folder in (self.data / "journal", self.data / "events"):
             for path in folder.iterdir():
                 files.sync(path)

@@ -11,13 +11,14 @@ from engine.messages import logs
 from engine.messages.schema import nearest
 from engine.messages.textfile import read_text
 from gateway.cli._common import Data, Failure
+from gateway.cli._journal import JOURNAL_VARIABLE, Journal, JournalCa, JournalCert, JournalKey
 from gateway.settings import Settings
 
 Clock = StrEnum("Clock", ["wall", "manual"])
 Durability = StrEnum("Durability", ["fsync", "write"])
 LogFormat = StrEnum("LogFormat", ["text", "json"])
 
-_PATHS = ("data", "tls_cert", "tls_key")
+_PATHS = ("data", "tls_cert", "tls_key", "journal_ca", "journal_cert", "journal_key")
 
 
 def _read_config(context: typer.Context, path: Path | None) -> None:
@@ -53,6 +54,10 @@ def command(
     durability: Annotated[
         Durability, Option(help="write survives a crash of the process, but not of the machine.")
     ] = Durability.fsync,
+    journal: Journal = "",
+    journal_ca: JournalCa = None,
+    journal_cert: JournalCert = None,
+    journal_key: JournalKey = None,
     tls_cert: Annotated[Path | None, Option(metavar="FILE", help="Serve FIX over TLS with this PEM chain.")] = None,
     tls_key: Annotated[Path | None, Option(metavar="FILE", help="Its key, if in a file of its own.")] = None,
     cpus: Annotated[str, Option(metavar="N,N,N", help="Pin the gateway, the engine and the rest.")] = "",
@@ -84,7 +89,12 @@ def command(
         snapshot_mb=snapshot_mb,
         resend_days=resend_days,
         keep_days=keep_days,
+        journal=journal,
+        journal_ca=journal_ca,
+        journal_cert=journal_cert,
+        journal_key=journal_key,
     )
+    os.environ.pop(JOURNAL_VARIABLE, None)  # Only the engine is told the password.
     os.umask(0o077)  # The data holds accounts and password hashes.
     os.environ[logs.FORMAT_VARIABLE] = log.value
     logs.configure()
