@@ -93,8 +93,10 @@ class Desk:
 
     async def _unless_seen(self, request: Request, route: Route) -> Answer:
         """PossResend: the broker doesn't know whether we have had this request."""
-        await self.query("ping")
-        for _ in self._history.read_back(self._line.last_delivery):
+        await self.query("ping")  # Now every earlier request has had its answer.
+        newest = self._line.last_delivery
+        await self.query("ping")  # And now the event log has even a report that came in between.
+        for _ in self._history.read_back(newest):
             await asyncio.sleep(0)
         seen = self._history.find(own_id(request))
         if seen is Seen.ANSWERED:
