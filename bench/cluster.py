@@ -1,11 +1,10 @@
-"""Three NATS servers on loopback, set up as docs/replication.md has it."""
+"""Three NATS servers on loopback, set up as docs/replication.md has it but for TLS."""
 
 import contextlib
 import json
 import subprocess
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from bench.processes import LOOPBACK, free_addresses
 from marketdata.broker import _program
@@ -26,9 +25,9 @@ _ACCOUNTS = {
 
 
 class Cluster:
-    def __init__(self, folder: Path, sync_interval: str = "always", settings: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, folder: Path, sync_interval: str = "always") -> None:
         ports = [port for _, port in free_addresses(3 * NODES)]
-        self.ports, self.mqtt_ports, routes = ports[:NODES], ports[NODES:-NODES], ports[-NODES:]
+        self.ports, self.mqtt_ports, self.route_ports = ports[:NODES], ports[NODES:-NODES], ports[-NODES:]
         self.folder = folder
         self.processes: dict[int, subprocess.Popen[bytes]] = {}
         for node in range(NODES):
@@ -39,12 +38,11 @@ class Cluster:
                 "jetstream": {"store_dir": str(folder / f"n{node}"), "sync_interval": sync_interval},
                 "cluster": {
                     "name": "tanex",
-                    "listen": f"{LOOPBACK}:{routes[node]}",
-                    "routes": [f"nats://{LOOPBACK}:{port}" for port in routes],
+                    "listen": f"{LOOPBACK}:{self.route_ports[node]}",
+                    "routes": [f"nats://{LOOPBACK}:{port}" for port in self.route_ports],
                 },
                 "mqtt": {"listen": f"{LOOPBACK}:{self.mqtt_ports[node]}", "no_auth_user": "subscriber"},
                 "accounts": _ACCOUNTS,
-                **(settings or {}),
             }
             (folder / f"n{node}.conf").write_text(json.dumps(configuration, indent=2, ensure_ascii=False), "utf-8")
 

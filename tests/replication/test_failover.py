@@ -90,7 +90,7 @@ def test_one_nats_server_is_killed_and_then_two(tmp_path):
         wait_for(lambda: first.stands(role="leader", quorum=False) and second.stands(role="standby", quorum=False))
         stopped_at = venue.acknowledged()
         assert "no quorum" in tanex("ctl", "--data", first.data, "deposit", "account=A", "amount=1").stderr
-        assert health(first)[0] == 503
+        assert health(first)[1]["market"] == "open"  # It answers, though the engine's answers are held.
         assert venue.acknowledged() == stopped_at
 
         cluster.start(lost)
