@@ -6,7 +6,7 @@ checks it, and leaves the sources plain Python:
 - `int` is a 64-bit integer that raises on overflow; `object` holds a larger one.
 - A class is final. Its attributes are its class-level annotations, and a default may only be 0, False or None.
 - A function is a C function unless it is decorated, special or variadic, or has a closure or a `yield`.
-- An integer constant is a C variable where it is imported, or where it is defined if its name starts with `_`.
+- An integer constant is a C literal where it is imported, or where it is defined if its name starts with `_`.
 - A name imported under `TYPE_CHECKING` is an ordinary object, which is how to break a cycle.
 - A module with a .pxd of its own (`raw`) is not compiled: the inline C functions there stand in for it.
 """
@@ -20,6 +20,7 @@ ROOT = Path(__file__).parent
 PACKAGES = ("engine", "gateway", "marketdata", "bench")
 SCALARS = {"int": "long long", "bool": "bint", "float": "double"}
 BUILTINS = {"bytes", "bytearray", "str", "list", "dict", "tuple", "set"}
+ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Constant, ast.Name, ast.Load)
 CLOSURES = (ast.Lambda, ast.GeneratorExp, ast.Yield, ast.YieldFrom, ast.FunctionDef, ast.AsyncFunctionDef)
 
 
@@ -34,7 +35,8 @@ def sources() -> list[Path]:
 
 def digests() -> dict[str, str]:
     """What a build was made from, so that a stale one is never loaded."""
-    paths = [*sources(), *_files("*.pxd")]
+    imported = {_origin(node) for path in sources() for node in _parse(path) if isinstance(node, ast.ImportFrom)}
+    paths = sorted({*sources(), *_files("*.pxd"), *filter(_constants, imported)})
     return {path.as_posix(): hashlib.sha256((ROOT / path).read_bytes()).hexdigest() for path in paths}
 
 
@@ -47,17 +49,22 @@ def _parse(path: Path) -> list[ast.stmt]:
     return ast.parse((ROOT / path).read_bytes()).body if (ROOT / path).exists() else []
 
 
-def _is_integer(node: ast.expr | None) -> bool:
-    if isinstance(node, ast.BinOp):
-        return _is_integer(node.left) or _is_integer(node.right)
-    if isinstance(node, ast.UnaryOp):
-        return _is_integer(node.operand)
-    return isinstance(node, ast.Constant) and type(node.value) is int
+def _origin(node: ast.ImportFrom) -> Path:
+    return Path(*(node.module or "").split(".")).with_suffix(".py")
 
 
-def _constants(path: Path) -> list[str]:
-    assignments = [node for node in _parse(path) if isinstance(node, ast.Assign) and _is_integer(node.value)]
-    return [node.targets[0].id for node in assignments if isinstance(node.targets[0], ast.Name)]
+@functools.cache
+def _constants(path: Path) -> dict[str, int]:
+    """The names that a module sets to arithmetic on integers and on its earlier constants."""
+    values: dict[str, int] = {}
+    for node in _parse(path):
+        if isinstance(node, ast.Assign) and isinstance(target := node.targets[0], ast.Name):
+            names = {part.id for part in ast.walk(node.value) if isinstance(part, ast.Name)}
+            if names <= values.keys() and all(isinstance(part, ARITHMETIC) for part in ast.walk(node.value)):
+                value = eval(ast.unparse(node.value), {}, dict(values))
+                if type(value) is int and abs(value) < 1 << 63:
+                    values[target.id] = value
+    return values
 
 
 def _classes(path: Path) -> list[ast.ClassDef]:
@@ -83,10 +90,13 @@ class Module:
         self.lines = (ROOT / path).read_text("utf-8").splitlines()
         self.types = {node.name for node in _classes(path)}
         self.declarations = ["cimport cython"]
+        private = {name: value for name, value in _constants(path).items() if name.startswith("_")}
         for node in _parse(path):
-            if isinstance(node, ast.ImportFrom) and node.module:
-                self._declare_import(node, Path(*node.module.split(".")).with_suffix(".py"))
-        self.declarations += [f"cdef long long {name}" for name in _constants(path) if name.startswith("_")]
+            if isinstance(node, ast.ImportFrom):
+                self._declare_import(node, _origin(node))
+            elif isinstance(node, ast.Assign) and (name := ast.unparse(node.targets[0])) in private:
+                self._declare_constant(name, private[name])
+                self._rewrite(node, "")
         for cls in _classes(path):
             self._declare_class(cls)
         for function in _functions(_parse(path)):
@@ -107,9 +117,14 @@ class Module:
             if alias.name in native:
                 self.declarations.append(f"from {node.module} cimport {ast.unparse(alias)}")
             elif alias.name in _constants(origin):
-                self.declarations.append(f"cdef long long {alias.asname or alias.name}")
-        rest = ", ".join(ast.unparse(alias) for alias in node.names if alias.name not in native)
+                self._declare_constant(alias.asname or alias.name, _constants(origin)[alias.name])
+        taken = native | _constants(origin).keys()
+        rest = ", ".join(ast.unparse(alias) for alias in node.names if alias.name not in taken)
         self._rewrite(node, f"from {node.module} import {rest}" if rest else "")
+
+    def _declare_constant(self, name: str, value: int) -> None:
+        """Its name in C is the number itself, so the C compiler can fold it, and multiply instead of dividing."""
+        self.declarations += ["cdef extern from *:", f'    long long {name} "({value}LL)"']
 
     def _declare_class(self, cls: ast.ClassDef) -> None:
         self.declarations += ["@cython.final", f"cdef class {cls.name}:", "    pass"]

@@ -35,7 +35,7 @@ def _conservation(market: Market) -> None:
 def _holds(market: Market) -> None:
     owed: Counter[tuple[object, str]] = Counter()
     for member in market.ledger.members.values():
-        orders = [order for id, order in member.orders.items() if order.is_open() and order.id == id]
+        orders = desk.open_orders(member)
         require(len(orders) == member.open_orders, f"member {member.id} has miscounted open orders")
         for order in orders:
             if not order.unbacked:

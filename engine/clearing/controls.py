@@ -54,9 +54,7 @@ def in_force(market: Market) -> AccountControls:
 
 def open_orders(members: Iterable[Member]) -> list[Order]:
     """Of every method, oldest first."""
-    known = (member.orders.values() for member in members if member.open_orders)
-    found = {order.number: order for orders in known for order in orders if order.is_open()}
-    return [found[number] for number in sorted(found)]
+    return sorted((order for member in members for order in desk.open_orders(member)), key=lambda order: order.number)
 
 
 def withdraw_all(market: Market, orders: Iterable[Order], reason: bytes) -> None:

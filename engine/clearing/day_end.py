@@ -2,6 +2,7 @@
 
 import heapq
 
+from engine.ledger.index import Index
 from engine.messages import reasons
 from engine.messages.limits import MAX_JUMP_DAYS
 from engine.messages.units import DAY_LENGTH, day_text, midnight, time_text
@@ -15,8 +16,7 @@ from engine.messages.vocabulary.market import (
     SnapshotStarted,
     TakeSnapshot,
 )
-from engine.trading import hooks, hours
-from engine.trading.book import Order
+from engine.trading import desk, hooks, hours
 from engine.trading.market import EARLY, LATE, Market
 
 
@@ -54,8 +54,13 @@ def _start_day(market: Market) -> None:
     hooks.day_started(market)
 
 
-def _still_open(orders: dict[bytes, Order]) -> dict[bytes, Order]:
-    return {id: order for id, order in orders.items() if order.is_open() and order.id == id}
+def _free_ids(market: Market) -> None:
+    for member in market.ledger.members.values():
+        still_open, member.orders = desk.open_orders(member), Index()
+        for order in still_open:
+            member.orders.add(order.id, order)
+    named = market.operator_orders.items()
+    market.operator_orders = {id: order for id, order in named if order.is_open() and order.id == id}
 
 
 @hooks.timer("end_day")
@@ -69,9 +74,7 @@ def _end_day(market: Market) -> None:
     for instrument in market.instruments.values():
         instrument.first_day = instrument.first_day and not instrument.close
         instrument.start_day(instrument.close or instrument.prev_close)
-    for member in market.ledger.members.values():
-        member.orders = _still_open(member.orders)
-    market.operator_orders = _still_open(market.operator_orders)
+    _free_ids(market)
     market.snapshot_due = True  # The state is now at its smallest.
 
 

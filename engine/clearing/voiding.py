@@ -13,6 +13,7 @@ from engine.trading import desk, hooks, hours, off_book
 from engine.trading.book import Order, Trade
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market
+from engine.trading.tally import Tally
 
 CANNOT_VOID = reasons.Reason("cannot_void", "What the trade delivered has been used, or has gone to clearing")
 
@@ -22,11 +23,11 @@ class _Refund(NamedTuple):
     commission: int
 
 
-def _find(market: Market, id: int) -> tuple[Instrument, int]:
+def _find(market: Market, id: int) -> tuple[Instrument, Trade]:
     for instrument in market.instruments.values():
         place = bisect.bisect_left(instrument.trades, id, key=lambda trade: trade.id)
         if place < len(instrument.trades) and instrument.trades[place].id == id:
-            return instrument, place
+            return instrument, instrument.trades[place]
     if 0 < id <= market.trade_count:
         raise reasons.TOO_LATE(f"trade {id} is of an earlier day, or is already void")
     raise reasons.UNKNOWN_ID(f"there is no trade {id}")
@@ -136,30 +137,29 @@ def _reverse_fill(market: Market, order: Order, trade: Trade, refund: _Refund, t
     market.outbox.deliver_to_owner(market.outbox.emit(report), order)
 
 
-def _restate_day(market: Market, instrument: Instrument, voided: Trade) -> None:
+def _strike_out(market: Market, instrument: Instrument, voided: Trade) -> None:
+    closed = _has_closed(market, instrument)
+    from_trades = closed and instrument.close == instrument.mean_close()
+    instrument.trades.remove(voided)
     instrument.total_volume -= voided.qty
     instrument.total_turnover -= voided.amount
     instrument.seq += 1
-    closed = _has_closed(market, instrument)
     if voided.live:
-        from_trades = closed and instrument.close == instrument.tally.close(instrument.tick)
-        instrument.tally = instrument.new_tally()
+        instrument.tally = Tally()
         for trade in instrument.trades:
             if trade.live:
-                instrument.tally.add(trade.time, trade.price, trade.qty, trade.amount)
+                instrument.tally.add(trade)
         if from_trades:
-            instrument.close = instrument.tally.close(instrument.tick) or instrument.prev_close
+            instrument.close = instrument.mean_close()
     if closed:
         hours.publish_close(market, instrument)
 
 
 @hooks.handles(VoidTrade)
 def void_trade(market: Market, command: VoidTrade) -> None:
-    instrument, place = _find(market, command.trade_id)
-    trade = instrument.trades[place]
+    instrument, trade = _find(market, command.trade_id)
     refunds = {order: _refund(order, trade) for order in (trade.buy, trade.sell)}
     _check(market, instrument, trade, refunds)
-    del instrument.trades[place]
     _reverse_ledger(market, instrument, trade, refunds)
     market.emit(
         TradeVoided(
@@ -175,7 +175,7 @@ def void_trade(market: Market, command: VoidTrade) -> None:
     )
     for order, refund in refunds.items():
         _reverse_fill(market, order, trade, refund, command.text)
-    _restate_day(market, instrument, trade)
+    _strike_out(market, instrument, trade)
     off_book.restate_block_trades(market, instrument)
     terms = f", {trade.qty} at {price_text(trade.price)}," if trade.live else ""  # Others wait for the close.
     measures.publish(market, instrument.symbol, f"Trade {trade.id} in {instrument.symbol}{terms} is void", command.text)

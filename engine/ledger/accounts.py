@@ -5,11 +5,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from engine.ledger.index import Index
 from engine.messages.limits import MAX_OPEN_ORDERS
 from engine.messages.units import to_bytes
 
 if TYPE_CHECKING:
-    from engine.trading.book import Order
     from engine.trading.outbox import Session
 
 
@@ -18,7 +18,7 @@ class Member:
     accounts: list[Account]
     sessions: list[Session]
     drop_copies: list[Session]
-    orders: dict[bytes, Order]  # By every id used today, and the ids of older orders still open.
+    orders: Index  # By every id used today, and the ids of older orders still open.
     open_orders: int = 0
     max_open_orders: int
     in_default: bool = False  # It may not buy what a central counterparty clears.
@@ -29,7 +29,7 @@ class Member:
         self.accounts = []
         self.sessions = []
         self.drop_copies = []
-        self.orders = {}
+        self.orders = Index()
         self.max_open_orders = MAX_OPEN_ORDERS
 
 
@@ -112,6 +112,7 @@ class Holding:
 class Ledger:
     members: dict[str, Member]
     accounts: dict[bytes, Account]
+    account_index: Index  # The same, for the hot path.
     holders: dict[str, Account]
     exchange: Member  # Owns the house accounts, which no command can name.
     houses: dict[str, Account]
@@ -121,6 +122,7 @@ class Ledger:
     def __init__(self) -> None:
         self.members = {}
         self.accounts = {}
+        self.account_index = Index()
         self.holders = {}
         self.exchange = Member("")
         self.houses = {}

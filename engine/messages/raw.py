@@ -1,8 +1,14 @@
-"""Moving bytes without slice objects. A compiled module gets the C functions of the same names from raw.pxd."""
+"""Reading and writing bytes in place. A compiled module gets the C functions of the same names from raw.pxd.
+
+A `put` returns where it stopped, and the caller has made room for it. The `hash` need not agree with the C one.
+"""
+
+import zlib
 
 
-def copy_bytes(target: bytearray, at: int, source: bytes, start: int, end: int) -> None:
+def copy_bytes(target: bytearray, at: int, source: bytes, start: int, end: int) -> int:
     target[at : at + end - start] = source[start:end]
+    return at + end - start
 
 
 def slice_bytes(source: bytes, start: int, end: int) -> bytes:
@@ -11,3 +17,64 @@ def slice_bytes(source: bytes, start: int, end: int) -> bytes:
 
 def slice_buffer(source: bytearray, start: int, end: int) -> bytes:
     return bytes(source[start:end])
+
+
+def put_number(target: bytearray, at: int, value: int) -> int:
+    """LEB128, so never negative."""
+    while value > 127:
+        target[at] = value & 127 | 128
+        value >>= 7
+        at += 1
+    target[at] = value
+    return at + 1
+
+
+def put_span(target: bytearray, at: int, source: bytes, start: int, end: int) -> int:
+    """Its length, then the bytes."""
+    return copy_bytes(target, put_number(target, at, end - start), source, start, end)
+
+
+def put_text(target: bytearray, at: int, text: bytes) -> int:
+    return put_span(target, at, text, 0, len(text))
+
+
+def put_size(target: bytearray, at: int, size: int) -> int:
+    target[at : at + 4] = size.to_bytes(4, "little")
+    return at + 4
+
+
+def size_at(source: bytes, at: int) -> int:
+    return int.from_bytes(source[at : at + 4], "little")
+
+
+def number_at(source: bytes, at: int) -> int:
+    value = shift = 0
+    while source[at] > 127:
+        value |= (source[at] & 127) << shift
+        at += 1
+        shift += 7
+    return value | source[at] << shift
+
+
+def number_end(source: bytes, at: int) -> int:
+    while source[at] > 127:
+        at += 1
+    return at + 1
+
+
+def word_at(words: bytearray, index: int) -> int:
+    return int.from_bytes(words[index * 8 : index * 8 + 8], "little")
+
+
+def put_word(words: bytearray, index: int, value: int) -> int:
+    words[index * 8 : index * 8 + 8] = value.to_bytes(8, "little")
+    return index + 1
+
+
+def hash_span(source: bytes, start: int, end: int) -> int:
+    """31 bits."""
+    return zlib.crc32(source[start:end]) >> 1
+
+
+def equals_span(text: bytes, source: bytes, start: int, end: int) -> bool:
+    return text == source[start:end]

@@ -1,7 +1,16 @@
 # compiled
 """Records on the wire: a 4-byte size, then a kind and fields. A number is LEB128; a text is a number and bytes."""
 
-from engine.messages.raw import copy_bytes, slice_buffer, slice_bytes
+from engine.messages.raw import (
+    number_at,
+    number_end,
+    put_number,
+    put_size,
+    put_span,
+    size_at,
+    slice_buffer,
+    slice_bytes,
+)
 
 _LONGEST_NUMBER = 10
 _FIRST_CAPACITY = 1 << 16
@@ -20,39 +29,27 @@ class Writer:
 
     def begin(self, kind: int) -> None:
         self.start = self.size
-        self.size += 4
-        self.number(kind)
+        self.size = put_number(self.room(4), self.size + 4, kind)
 
     def number(self, value: int) -> None:
         """Never negative: a message with a signed field is packed as named keys instead."""
-        data, at = self.data, self.size
-        if at + _LONGEST_NUMBER > len(data):
-            self._grow(_LONGEST_NUMBER)
-        while value > 127:
-            data[at] = value & 127 | 128
-            value >>= 7
-            at += 1
-        data[at] = value
-        self.size = at + 1
+        self.size = put_number(self.room(0), self.size, value)
 
     def text(self, value: bytes) -> None:
         self.span(value, 0, len(value))
 
     def span(self, source: bytes, start: int, end: int) -> None:
         """A text that is part of a larger buffer."""
-        self.number(end - start)
-        if self.size + end - start > len(self.data):
-            self._grow(end - start)
-        copy_bytes(self.data, self.size, source, start, end)
-        self.size += end - start
+        self.size = put_span(self.room(end - start), self.size, source, start, end)
 
     def finish(self) -> None:
-        data, at = self.data, self.start
-        size = self.size - at
-        data[at] = size & 255
-        data[at + 1] = size >> 8 & 255
-        data[at + 2] = size >> 16 & 255
-        data[at + 3] = size >> 24
+        put_size(self.data, self.start, self.size - self.start)
+
+    def room(self, size: int) -> bytearray:
+        """The buffer, with space for `size` more bytes and a number, for those who write with `raw` themselves."""
+        if self.size + size + _LONGEST_NUMBER > len(self.data):
+            self._grow(size + _LONGEST_NUMBER)
+        return self.data
 
     def take(self) -> bytes:
         taken = slice_buffer(self.data, 0, self.size)
@@ -95,8 +92,7 @@ class Reader:
         data = self.data
         if start + 4 >= len(data):
             return False
-        size: int = data[start + 3]
-        size = size << 24 | data[start + 2] << 16 | data[start + 1] << 8 | data[start]
+        size = size_at(data, start)
         if size <= 4 or start + size > len(data):
             return False
         self.start = start
@@ -106,16 +102,8 @@ class Reader:
         return True
 
     def number(self) -> int:
-        data, at = self.data, self.at
-        byte: int = data[at]
-        value: int = byte & 127
-        shift: int = 0
-        while byte > 127:
-            at += 1
-            shift += 7
-            byte = data[at]
-            value |= (byte & 127) << shift
-        self.at = at + 1
+        value = number_at(self.data, self.at)
+        self.at = number_end(self.data, self.at)
         return value
 
     def text(self) -> bytes:

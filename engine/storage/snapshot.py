@@ -19,11 +19,13 @@ from typing import Any
 
 import msgpack
 
+from engine.ledger.index import Slots
 from engine.messages.schema import Declared
 from engine.messages.wire import Writer
 from engine.trading.market import Market
 
-_OBJECT, _TUPLE, _DEQUE, _WIDE, _WRITER = range(1, 6)
+_OBJECT, _TUPLE, _DEQUE, _WIDE, _BLANK = range(1, 6)
+_BLANKS: dict[bytes, type] = {b"Writer": Writer, b"Slots": Slots}  # Scratch space, which starts empty again.
 _STATE_PACKAGES = ("engine.ledger.", "engine.trading.", "engine.clearing.", "engine.rulebooks.", "engine.messages.")
 
 
@@ -82,8 +84,8 @@ class _Dumper:
             return msgpack.ExtType(_DEQUE, self.pack([[*value], value.maxlen]))
         if kind is int:
             return msgpack.ExtType(_WIDE, str(value).encode())
-        if kind is Writer:  # Empty between batches.
-            return msgpack.ExtType(_WRITER, b"")
+        if kind in _BLANKS.values():
+            return msgpack.ExtType(_BLANK, kind.__name__.encode())
         if kind not in self._known:
             raise TypeError(f"a snapshot can't hold a {kind.__name__}")
         reference = self._references[id(value)] = msgpack.ExtType(_OBJECT, len(self.objects).to_bytes(4, "little"))
@@ -128,7 +130,7 @@ def load(data: bytes) -> Market:
             return tuple(next(unpacker(packed)))
         if code == _DEQUE:
             return deque(*next(unpacker(packed)))
-        return int(packed) if code == _WIDE else Writer()
+        return int(packed) if code == _WIDE else _BLANKS[packed]()
 
     collecting = gc.isenabled()
     gc.disable()  # It would scan the growing graph again and again, and find nothing.

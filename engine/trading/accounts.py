@@ -55,6 +55,7 @@ def open_account(market: Market, command: OpenAccount) -> None:
     account = Account(command.account, ledger.member(command.member))
     account.individual, account.name, account.holder = command.kind == "individual", command.name, command.holder
     ledger.accounts[account.key] = account
+    ledger.account_index.add(account.key, account)
     account.member.accounts.append(account)
     if command.holder:
         ledger.holders[command.holder] = account

@@ -1,23 +1,21 @@
 # compiled
 """Continuous trading: match an incoming order against the book by price, then time."""
 
-from engine.ledger.accounts import Member
 from engine.messages import reasons
 from engine.messages.codes import BUY, DAY, FOK, IOC, SELL
 from engine.messages.limits import MAX_LEVELS
 from engine.trading.book import Order
-from engine.trading.desk import CONTINUOUS, accept, amend, cancel, check, check_amendment, draft, expire, trade
+from engine.trading.desk import accept, amend, cancel, check, check_amendment, expire, trade
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market
 
 
-def enter(market: Market, id: bytes, account: bytes, symbol: bytes, side: int, qty: int, price: int, tif: int) -> None:
-    instrument = market.instrument_by_key(symbol)
-    order = draft(id, market.account_by_key(account), instrument, CONTINUOUS, side, qty, price)
-    order.tif = tif
+def enter(market: Market, order: Order) -> None:
+    instrument: Instrument = order.instrument
+    side, tif = order.side, order.tif
     if not instrument.has_book:
         instrument.check_method("continuous")
-    _check_terms(instrument, side, qty, price)
+    _check_terms(instrument, side, order.qty, order.price)
     if not (tif == DAY or (tif == IOC and instrument.takes_ioc) or (tif == FOK and instrument.takes_fok)):
         raise reasons.NOT_ALLOWED(f"{instrument.symbol} does not take {'ioc' if tif == IOC else 'fok'} orders")
     check(market, order)
@@ -46,17 +44,6 @@ def replace(market: Market, order: Order, new_id: bytes, qty: int, price: int) -
 def expire_book(market: Market, instrument: Instrument) -> None:
     for order in instrument.bids.orders() + instrument.asks.orders():
         expire(market, order)
-
-
-def resting_orders(member: Member) -> list[Order]:
-    """A member's orders in every book, in the order of their latest ids."""
-    order: Order
-    found = []
-    if member.open_orders:
-        for id, order in member.orders.items():
-            if order.level is not None and order.id == id:
-                found.append(order)
-    return found
 
 
 def _check_terms(instrument: Instrument, side: int, qty: int, price: int) -> None:

@@ -10,7 +10,6 @@ from engine.messages.codes import (
     CANCELLED,
     DAY,
     EXPIRED,
-    FILLED,
     FULLY_FILLED,
     LAPSED,
     NEW,
@@ -57,9 +56,9 @@ def check(market: Market, order: Order) -> None:
 
 
 def check_id(market: Market, member: Member, id: bytes) -> None:
-    if id in member.orders or (market.sender is None and id in market.operator_orders):
+    if member.orders.get(id) is not None or (market.sender is None and id in market.operator_orders):
         raise reasons.DUPLICATE_ID(f"the id {spell(id)!r} has already been used")
-    if len(member.orders) >= MAX_DAY_IDS:
+    if len(member.orders.names) >= MAX_DAY_IDS:
         raise reasons.OVER_LIMIT(f"member {member.id} has used its limit of {MAX_DAY_IDS} ids in a day")
 
 
@@ -102,9 +101,20 @@ def accept(market: Market, order: Order) -> None:
 
 
 def remember(market: Market, order: Order, id: bytes) -> None:
-    order.account.member.orders[id] = order
+    order.account.member.orders.add(id, order)
     if market.sender is None:
         market.operator_orders[id] = order
+
+
+def open_orders(member: Member) -> list[Order]:
+    """Of every method, in the order of their latest ids."""
+    order: Order
+    found = []
+    for place in range(len(member.orders.things) if member.open_orders else 0):
+        order = member.orders.things[place]
+        if order.is_open() and order.id == member.orders.names[place]:
+            found.append(order)
+    return found
 
 
 def check_amendment(market: Market, order: Order, new_id: bytes, qty: int, price: int) -> None:
@@ -160,7 +170,7 @@ def trade(market: Market, buy: Order, sell: Order, qty: int, price: int) -> Trad
     made.price = price
     made.qty = qty
     made.amount = amount_of(price, qty)
-    made.live = sell.method in instrument.live_methods
+    made.live = instrument.book_is_live if sell.method is CONTINUOUS else sell.method in instrument.live_methods
     _fill(buy, qty, made.amount)
     _fill(sell, qty, made.amount)
     if instrument.clears_centrally or not sell.unbacked:
@@ -169,13 +179,13 @@ def trade(market: Market, buy: Order, sell: Order, qty: int, price: int) -> Trad
     instrument.total_volume += qty
     instrument.total_turnover += made.amount
     if made.live:
-        instrument.tally.add(outbox.now, price, qty, made.amount)
+        instrument.tally.add(made)
         instrument.live_trades += 1
         instrument.seq += 1
     outbox.report_trade(made, instrument)
-    made.buy_report = outbox.report_fill(FILLED, buy, made, made.buy_fee + made.buy_commission, b"")
+    made.buy_report = outbox.report_fill(buy, made, made.buy_fee + made.buy_commission)
     outbox.deliver_to_owner(made.buy_report, buy)
-    made.sell_report = outbox.report_fill(FILLED, sell, made, made.sell_fee + made.sell_commission, b"")
+    made.sell_report = outbox.report_fill(sell, made, made.sell_fee + made.sell_commission)
     outbox.deliver_to_owner(made.sell_report, sell)
     return made
 
@@ -186,6 +196,8 @@ def cash_needed(order: Order, open_qty: int, price: int) -> int:
     if order.unbacked or instrument.clears_centrally or open_qty == 0:
         return 0
     amount = amount_of(price, open_qty)
+    if not (instrument.fee_rate or instrument.commission_rate):
+        return amount
     fee = share_of(order.amount + amount, instrument.fee_rate) - order.fee
     return amount + fee + share_of(order.amount + amount, instrument.commission_rate) - order.commission
 
@@ -205,7 +217,7 @@ def _check_means(market: Market, order: Order, open_qty: int, price: int, was_op
     if needed > cash and needed > order.held:
         text = f"account {account.id} has {amount_text(cash)} available, not {amount_text(needed)}"
         raise instrument.refusal(reasons.INSUFFICIENT_CASH, text)
-    if open_qty > was_open:
+    if account.individual and open_qty > was_open:
         check_individual_limit(market, account, instrument, open_qty - was_open)
 
 

@@ -79,7 +79,7 @@ def _close(market: Market, instrument: Instrument) -> None:
     refresh(market, instrument)
     continuous.expire_book(market, instrument)
     hooks.closing(market, instrument)
-    instrument.close = instrument.close or instrument.tally.close(instrument.tick) or instrument.prev_close
+    instrument.close = instrument.close or instrument.mean_close()
     publish_close(market, instrument)
     hooks.closed(market, instrument)
 

@@ -13,11 +13,12 @@ from engine.messages.schema import Rules
 from engine.messages.units import PRICE_SCALE, clock_text, day_text, price_text, to_bytes
 from engine.messages.vocabulary.market import ListInstrument, MarketRules, Quote
 from engine.trading.book import Ladder, Trade
-from engine.trading.tally import Tally
+from engine.trading.tally import Tally, mean_close
 
 R = TypeVar("R", bound=Rules)
 
 _DEPTH = 5
+_SURELY_SMALL = 10**6  # At any price, which spares most orders a division.
 
 
 class Instrument:
@@ -41,6 +42,7 @@ class Instrument:
     clears_next_day: bool
     clears_centrally: bool
     live_methods: list[bytes]
+    book_is_live: bool
     # Where it stands.
     status: str
     is_open: bool = False
@@ -86,6 +88,7 @@ class Instrument:
         self.clears_next_day = rules.clearing == "next_day"
         self.clears_centrally = rules.clearing == "central"
         self.live_methods = [to_bytes(method) for method in rules.live_methods]
+        self.book_is_live = "continuous" in rules.live_methods
         self.status = "closed"
         self.halts = []
         self.first_day = listing.first_day
@@ -104,13 +107,13 @@ class Instrument:
     def start_day(self, prev_close: int) -> None:
         self.prev_close = prev_close
         self.close = self.total_volume = self.total_turnover = 0
-        self.tally = self.new_tally()
+        self.tally = Tally()
         self.trades = []
         self.set_band(self.band)
 
-    def new_tally(self) -> Tally:
-        rules = self.rules(MarketRules)
-        return Tally(rules.close, rules.close_seconds, rules.close_trades)
+    def mean_close(self) -> int:
+        """By the rulebook's formula, or the previous close if there was no trade."""
+        return mean_close(self.trades, self.rules(MarketRules)) or self.prev_close
 
     def set_band(self, band: int) -> None:
         self.band = band
@@ -158,12 +161,12 @@ class Instrument:
     def check_terms(self, side: int, qty: int, price: int) -> None:
         """The lot, the tick, and the bounds that keep arithmetic within 64 bits."""
         lot = self.buy_lot if side == BUY else self.lot
-        if qty <= 0 or qty % lot:
+        if qty <= 0 or (lot > 1 and qty % lot):
             raise self.refusal(reasons.LOT_SIZE, f"quantity {qty} is not a positive multiple of the lot of {lot}")
         if price <= 0 or price % self.tick:
             text = f"price {price_text(price)} is not a positive multiple of the tick of {price_text(self.tick)}"
             raise self.refusal(reasons.TICK_SIZE, text)
-        if qty > MAX_QTY or price > MAX_PRICE or qty > MAX_VALUE // price:
+        if qty > MAX_QTY or price > MAX_PRICE or (qty > _SURELY_SMALL and qty > MAX_VALUE // price):
             most = f"{MAX_QTY} units, {MAX_PRICE // PRICE_SCALE} yuan each and {MAX_VALUE // PRICE_SCALE} yuan in all"
             raise reasons.OVER_LIMIT(f"{qty} at {price_text(price)} is over the limit of {most}")
         # Where purchases hold no cash, nothing else bounds what a participant comes to owe.

@@ -8,14 +8,11 @@ from engine.trading import hooks, hours
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market
 
-MAX_CLOSE_SECONDS = 86_400
-MAX_CLOSE_TRADES = 100_000
-
 
 def _check_rules(command: ListInstrument) -> None:
     rules = MarketRules.of(command.parameters)
-    if not (rules.tick and rules.lot):
-        raise reasons.INVALID("tick and lot must be above zero")
+    if not (rules.tick and rules.lot and rules.close_trades):
+        raise reasons.INVALID("tick, lot and close_trades must be above zero")
     if not command.prev_close or command.prev_close % rules.tick:
         previous, tick = price_text(command.prev_close), price_text(rules.tick)
         raise reasons.TICK_SIZE(f"prev_close {previous} is not a positive multiple of the tick of {tick}")
@@ -25,8 +22,6 @@ def _check_rules(command: ListInstrument) -> None:
         raise reasons.INVALID("tick times lot must be a whole number of fen, so that every trade is exact")
     if rules.fee_rate + rules.commission_rate > RATE_SCALE // 2:
         raise reasons.INVALID("fee_rate and commission_rate together are at most 0.5")
-    if not (0 < rules.close_trades <= MAX_CLOSE_TRADES and rules.close_seconds <= MAX_CLOSE_SECONDS):
-        raise reasons.INVALID(f"close_trades is 1 to {MAX_CLOSE_TRADES}, close_seconds at most {MAX_CLOSE_SECONDS}")
 
 
 @hooks.handles(ListInstrument)
@@ -41,6 +36,7 @@ def list_instrument(market: Market, command: ListInstrument) -> None:
     hooks.checking_listing(market, command)
     instrument = Instrument(command)
     market.instruments[instrument.key] = instrument
+    market.instrument_index.add(instrument.key, instrument)
     market.emit(
         Listed(
             symbol=instrument.symbol,

@@ -5,6 +5,7 @@ import heapq
 from typing import Any, TypeVar
 
 from engine.ledger.accounts import Account, Ledger, Member
+from engine.ledger.index import Index
 from engine.messages import reasons
 from engine.messages.codes import DROP_COPY
 from engine.messages.schema import Event
@@ -34,6 +35,7 @@ class Market:
     calendar: Calendar
     outbox: Outbox
     instruments: dict[bytes, Instrument]
+    instrument_index: Index  # The same, for the hot path.
     sessions: list[Session]  # Session n is at n - 1.
     comp_ids: dict[str, Session]
     sender: Session | None = None  # Of the command being applied; None for the operator or a timer.
@@ -52,6 +54,7 @@ class Market:
         self.calendar = Calendar()
         self.outbox = Outbox()
         self.instruments = {}
+        self.instrument_index = Index()
         self.sessions = []
         self.comp_ids = {}
         self.operator_orders = {}
@@ -79,22 +82,24 @@ class Market:
         heapq.heappush(self.timers, (max(time, self.outbox.now), rank, self.timer_count, name, arguments))
 
     def account(self, id: str) -> Account:
-        return self.account_by_key(to_bytes(id))
+        key: bytes = to_bytes(id)
+        return self.account_at(key, 0, len(key))
 
-    def account_by_key(self, key: bytes) -> Account:
+    def account_at(self, source: bytes, start: int, end: int) -> Account:
         """To a FIX session, another member's account looks like one that doesn't exist."""
-        account: Account | None = self.ledger.accounts.get(key)
+        account: Account | None = self.ledger.account_index.find(source, start, end)
         if account is None or (self.sender is not None and account.member is not self.sender.member):
-            raise reasons.UNKNOWN_ACCOUNT(f"there is no account {spell(key)!r}{self._for_member()}")
+            raise reasons.UNKNOWN_ACCOUNT(f"there is no account {spell(source[start:end])!r}{self._for_member()}")
         return account
 
     def instrument(self, symbol: str) -> Instrument:
-        return self.instrument_by_key(to_bytes(symbol))
+        key: bytes = to_bytes(symbol)
+        return self.instrument_at(key, 0, len(key))
 
-    def instrument_by_key(self, key: bytes) -> Instrument:
-        instrument: Instrument | None = self.instruments.get(key)
+    def instrument_at(self, source: bytes, start: int, end: int) -> Instrument:
+        instrument: Instrument | None = self.instrument_index.find(source, start, end)
         if instrument is None:
-            raise reasons.UNKNOWN_SYMBOL(f"no instrument is listed as {spell(key)!r}")
+            raise reasons.UNKNOWN_SYMBOL(f"no instrument is listed as {spell(source[start:end])!r}")
         return instrument
 
     def member(self, id: str) -> Member:
@@ -154,7 +159,7 @@ class Market:
         if len(owners) > 1:
             names = ", ".join([member.id for member in owners])
             raise reasons.INVALID(f"the id {spell(id)!r} is in use at {names}: add member=")
-        return owners[0].orders[id] if owners else None
+        return owners[0].orders.get(id) if owners else None
 
     def _for_member(self) -> str:
         return "" if self.sender is None else f" at member {self.sender.member.id}"

@@ -5,12 +5,15 @@ from __future__ import annotations
 
 from engine.ledger.accounts import Member
 from engine.messages.codec import write_event
-from engine.messages.codes import DELIVERY, DROP_COPY, POSSIBLE_RESEND, TRADE
+from engine.messages.codes import DELIVERY, DROP_COPY, FILLED, POSSIBLE_RESEND, TRADE
 from engine.messages.limits import MAX_WAITING_REPORTS
+from engine.messages.raw import put_number, put_size, put_text
 from engine.messages.schema import Event
 from engine.messages.wire import Writer
 from engine.trading.book import Order, Trade
 from engine.trading.instrument import Instrument
+
+_RECORD_BYTES = 1024  # More than a record's numbers and names can take.
 
 
 class Session:
@@ -50,45 +53,40 @@ class Outbox:
 
     def report(self, kind: int, order: Order, qty: int, new_id: bytes, reason: bytes) -> int:
         """An event of an order, other than a fill."""
-        position = self._begin_order(kind, order, new_id, qty)
-        out = self.out
-        out.number(0)
-        out.number(0)
-        out.number(0)
-        out.text(reason)
-        out.finish()
-        return position
+        data = self.out.room(_RECORD_BYTES + len(new_id) + len(reason))
+        at = self._put_order(data, kind, order, new_id)
+        at = put_number(data, at, qty)
+        for _ in range(3):  # No trade price, trade id or fee.
+            at = put_number(data, at, 0)
+        return self._finish(put_text(data, at, reason))
 
-    def report_fill(self, kind: int, order: Order, trade: Trade, fee: int, reason: bytes) -> int:
-        position = self._begin_order(kind, order, b"", trade.qty)
-        out = self.out
-        out.number(trade.price)
-        out.number(trade.id)
-        out.number(fee)
-        out.text(reason)
-        out.finish()
-        return position
+    def report_fill(self, order: Order, trade: Trade, fee: int) -> int:
+        data = self.out.room(_RECORD_BYTES)
+        at = self._put_order(data, FILLED, order, b"")
+        at = put_number(data, at, trade.qty)
+        at = put_number(data, at, trade.price)
+        at = put_number(data, at, trade.id)
+        at = put_number(data, at, fee)
+        return self._finish(put_text(data, at, b""))
 
     def report_trade(self, trade: Trade, instrument: Instrument) -> None:
-        out = self.out
-        out.begin(TRADE)
-        out.number(self.now)
-        out.number(trade.id)
-        out.number(instrument.live_trades if trade.live else 0)
-        out.text(instrument.key)
-        out.text(trade.sell.method)
-        out.number(trade.price)
-        out.number(trade.qty)
-        out.number(trade.amount)
-        out.text(trade.buy.account.key)
-        out.text(trade.sell.account.key)
-        out.text(trade.buy.id)
-        out.text(trade.sell.id)
-        out.number(trade.buy_fee)
-        out.number(trade.sell_fee)
-        out.number(trade.buy_commission)
-        out.number(trade.sell_commission)
-        out.finish()
+        data, buy, sell = self.out.room(_RECORD_BYTES), trade.buy, trade.sell
+        at = self._put_head(data, TRADE)
+        at = put_number(data, at, trade.id)
+        at = put_number(data, at, instrument.live_trades if trade.live else 0)
+        at = put_text(data, at, instrument.key)
+        at = put_text(data, at, sell.method)
+        at = put_number(data, at, trade.price)
+        at = put_number(data, at, trade.qty)
+        at = put_number(data, at, trade.amount)
+        at = put_text(data, at, buy.account.key)
+        at = put_text(data, at, sell.account.key)
+        at = put_text(data, at, buy.id)
+        at = put_text(data, at, sell.id)
+        at = put_number(data, at, trade.buy_fee)
+        at = put_number(data, at, trade.sell_fee)
+        at = put_number(data, at, trade.buy_commission)
+        self._finish(put_number(data, at, trade.sell_commission))
 
     def deliver_to_owner(self, position: int, order: Order) -> None:
         """To the session that entered the order, and to its member's drop copies."""
@@ -112,38 +110,41 @@ class Outbox:
             self.number(position, session, flags)
 
     def number(self, position: int, session: Session, flags: int) -> None:
-        out = self.out
-        here = self.position + out.size
-        out.begin(DELIVERY)
-        out.number(self.now)
-        out.number(session.number)
-        out.number(session.next_out)
-        out.number(self.wall)
-        out.number(here - position)
-        out.number(here - session.last_delivery if session.last_delivery else 0)
-        out.number(flags)
-        out.finish()
+        data, here = self.out.room(_RECORD_BYTES), self.position + self.out.size
+        at = self._put_head(data, DELIVERY)
+        at = put_number(data, at, session.number)
+        at = put_number(data, at, session.next_out)
+        at = put_number(data, at, self.wall)
+        at = put_number(data, at, here - position)
+        at = put_number(data, at, here - session.last_delivery if session.last_delivery else 0)
+        session.last_delivery = self._finish(put_number(data, at, flags))
         session.next_out += 1
-        session.last_delivery = here
 
-    def _begin_order(self, kind: int, order: Order, new_id: bytes, qty: int) -> int:
+    def _put_head(self, data: bytearray, kind: int) -> int:
+        return put_number(data, put_number(data, self.out.size + 4, kind), self.now)
+
+    def _put_order(self, data: bytearray, kind: int, order: Order, new_id: bytes) -> int:
         instrument: Instrument = order.instrument
+        at = self._put_head(data, kind)
+        at = put_number(data, at, order.number)
+        at = put_text(data, at, order.id)
+        at = put_text(data, at, new_id)
+        at = put_text(data, at, order.account.key)
+        at = put_text(data, at, instrument.key)
+        at = put_text(data, at, order.method)
+        at = put_number(data, at, order.side)
+        at = put_number(data, at, order.tif)
+        at = put_number(data, at, order.status)
+        at = put_number(data, at, order.price)
+        at = put_number(data, at, order.qty)
+        at = put_number(data, at, order.filled)
+        at = put_number(data, at, order.open_qty())
+        return put_number(data, at, order.amount)
+
+    def _finish(self, end: int) -> int:
+        """Returns the record's position."""
         out = self.out
-        out.begin(kind)
-        out.number(self.now)
-        out.number(order.number)
-        out.text(order.id)
-        out.text(new_id)
-        out.text(order.account.key)
-        out.text(instrument.key)
-        out.text(order.method)
-        out.number(order.side)
-        out.number(order.tif)
-        out.number(order.status)
-        out.number(order.price)
-        out.number(order.qty)
-        out.number(order.filled)
-        out.number(order.open_qty())
-        out.number(order.amount)
-        out.number(qty)
-        return self.position + out.start
+        start = out.size
+        put_size(out.data, start, end - start)
+        out.size = end
+        return self.position + start

@@ -8,8 +8,8 @@ from engine.messages.vocabulary.orders import CancelAll, CancelledAll, ShowOrder
 from engine.messages.wire import Reader
 from engine.trading import hooks
 from engine.trading.book import Order
-from engine.trading.continuous import enter, replace, resting_orders
-from engine.trading.desk import cancel, check_id
+from engine.trading.continuous import enter, replace
+from engine.trading.desk import CONTINUOUS, cancel, check_id, draft, open_orders
 from engine.trading.instrument import Instrument
 from engine.trading.market import Market, spell
 
@@ -17,19 +17,22 @@ from engine.trading.market import Market, spell
 def apply_order(market: Market, reader: Reader) -> None:
     """This and the next two read their keys in the order that the vocabulary declares them."""
     id = reader.text()
-    account = reader.text()
-    symbol = reader.text()
+    start = reader.span()
+    account = market.account_at(reader.data, start, reader.at)
+    start = reader.span()
+    instrument = market.instrument_at(reader.data, start, reader.at)
     side = reader.number()
     qty = reader.number()
-    price = reader.number()
-    enter(market, id, account, symbol, side, qty, price, reader.number())
+    order = draft(id, account, instrument, CONTINUOUS, side, qty, reader.number())
+    order.tif = reader.number()
+    enter(market, order)
 
 
 def apply_cancel(market: Market, reader: Reader) -> None:
     id = reader.text()
     new_id = reader.text()
     order = _open_order(market, id, reader.text())
-    if new_id in order.account.member.orders:  # The limit on ids must not stop a cancel.
+    if order.account.member.orders.get(new_id) is not None:  # The limit on ids must not stop a cancel.
         check_id(market, order.account.member, new_id)
     if order.level is not None:
         cancel(market, order, new_id, b"")
@@ -71,8 +74,8 @@ def cancel_all(market: Market, command: CancelAll) -> None:
     member = account.member if account and not command.member else market.member(command.member)
     chosen = [
         order
-        for order in resting_orders(member)
-        if account in (None, order.account) and instrument in (None, order.instrument)
+        for order in open_orders(member)
+        if order.level is not None and account in (None, order.account) and instrument in (None, order.instrument)
         if command.side in (None, order.side)
     ]
     for order in chosen:

@@ -16,7 +16,7 @@ from engine.messages.vocabulary.sessions import (
     Sent,
     SessionChanged,
 )
-from engine.trading import continuous, desk, hooks
+from engine.trading import desk, hooks
 from engine.trading.market import Market
 from engine.trading.outbox import Session
 
@@ -123,8 +123,8 @@ def _drop(market: Market, session: Session, cause: str, orderly: bool) -> None:
     market.emit(LoggedOff(comp_id=session.comp_id, member=session.member.id, cause=cause, orderly=orderly))
     hooks.logged_off(market, session)
     if session.cancel_on_disconnect or session.asked_to_cancel:
-        for order in continuous.resting_orders(session.member):
-            if order.session is session:
+        for order in desk.open_orders(session.member):
+            if order.session is session and order.level is not None:
                 desk.cancel(market, order, b"", b"disconnect")
 
 

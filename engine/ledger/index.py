@@ -1,0 +1,114 @@
+# compiled
+"""Things by a name in bytes, in the order they were added.
+
+A dict of a million ids costs each new order two or three cache misses, more than matching it does. Brokers count
+their ids up, so here ids that differ only in their last byte share a block of slots, and most lookups miss nothing.
+A name can also be looked up where it lies in a record, without first making an object of it.
+"""
+
+from typing import Any
+
+from engine.messages.raw import equals_span, hash_span, put_word, word_at
+
+_BLOCK = 16
+_FIRST_SLOTS = 64
+_LONGEST_SEARCH = 32  # Past this a name goes to a dict, so ids made to collide can't slow the engine.
+_PLACES = 1 << 32
+
+
+class Slots:
+    """Each is 0, or a name's code times 2**32 plus its place from 1. A snapshot leaves them out."""
+
+    words: bytearray
+    count: int = 0
+    used: int = 0
+    crowded: dict[bytes, int]
+
+    def __init__(self, count: int = _FIRST_SLOTS) -> None:
+        self.words = bytearray(8 * count)
+        self.count = count
+        self.crowded = {}
+
+
+class Index:
+    names: list[bytes]
+    things: list[Any]
+    slots: Slots
+
+    def __init__(self) -> None:
+        self.names = []
+        self.things = []
+        self.slots = Slots()
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __contains__(self, name: bytes) -> bool:
+        return self.get(name) is not None
+
+    def get(self, name: bytes) -> Any:
+        return self.find(name, 0, len(name))
+
+    def find(self, source: bytes, start: int, end: int) -> Any:
+        """None if there is no such name."""
+        if self.slots.used != len(self.names):
+            self._rebuild()
+        slots = self.slots
+        code = _code(source, start, end)
+        for step in range(_LONGEST_SEARCH):
+            word = word_at(slots.words, _slot(slots, code, step))
+            if word == 0:
+                return None
+            place = (word & _PLACES - 1) - 1
+            if word >> 32 == code and equals_span(self.names[place], source, start, end):
+                return self.things[place]
+        crowded = slots.crowded.get(source[start:end])
+        return None if crowded is None else self.things[crowded]
+
+    def add(self, name: bytes, thing: Any) -> None:
+        """The name must be new."""
+        if self.slots.used != len(self.names):
+            self._rebuild()
+        if self.slots.used * 2 >= self.slots.count:
+            self._grow()
+        self.names.append(name)
+        self.things.append(thing)
+        self._enter(self.slots, _code(name, 0, len(name)), len(self.names) - 1)
+
+    def _enter(self, slots: Slots, code: int, place: int) -> None:
+        slots.used += 1
+        for step in range(_LONGEST_SEARCH):
+            slot = _slot(slots, code, step)
+            if word_at(slots.words, slot) == 0:
+                put_word(slots.words, slot, code << 32 | place + 1)
+                return
+        slots.crowded[self.names[place]] = place
+
+    def _grow(self) -> None:
+        """From the old slots, which hold the codes, so that no name is read again."""
+        old, new = self.slots, Slots(self.slots.count * 4)
+        for slot in range(old.count):
+            word = word_at(old.words, slot)
+            if word:
+                self._enter(new, word >> 32, (word & _PLACES - 1) - 1)
+        for name, place in old.crowded.items():
+            self._enter(new, _code(name, 0, len(name)), place)
+        self.slots = new
+
+    def _rebuild(self) -> None:
+        self.slots = Slots(max(_FIRST_SLOTS, 2 << len(self.names).bit_length()))
+        for place, name in enumerate(self.names):
+            self._enter(self.slots, _code(name, 0, len(name)), place)
+
+
+def _code(source: bytes, start: int, end: int) -> int:
+    """The hash of all but the last byte chooses the block, and the last byte moves along it."""
+    if start == end:
+        return 0
+    stem = hash_span(source, start, end - 1)
+    return stem & -_BLOCK | (stem + source[end - 1]) & _BLOCK - 1
+
+
+def _slot(slots: Slots, code: int, step: int) -> int:
+    """Each step leaves the block, which the name's neighbours have mostly filled."""
+    return (code + step * (step + 1) // 2 * (_BLOCK + 1)) & slots.count - 1

@@ -1,0 +1,47 @@
+"""The C functions behind the wire form and the id index agree with their Python twins."""
+
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from engine.ledger.index import Index
+from engine.messages import raw
+from engine.messages.wire import Reader, Writer
+
+EDGES = [edge for bits in range(63) for edge in ((1 << bits) - 1, 1 << bits)] + [(1 << 63) - 1]
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.sampled_from(EDGES) | st.integers(0, (1 << 63) - 1) | st.binary(max_size=200)))
+def test_fields_are_written_as_python_writes_them_and_come_back(fields):
+    out, plain, at = Writer(), bytearray(1 << 16), 0
+    out.begin(7)
+    for field in fields:
+        out.text(field) if isinstance(field, bytes) else out.number(field)
+        at = (raw.put_text if isinstance(field, bytes) else raw.put_number)(plain, at, field)
+    out.finish()
+    reader = Reader(data := out.take())
+    assert data[5:] == plain[:at]
+    assert reader.advance() and reader.kind == 7
+    assert [reader.text() if isinstance(field, bytes) else reader.number() for field in fields] == fields
+    assert not reader.advance()
+
+
+def test_a_number_that_runs_off_the_end_is_an_error():
+    with pytest.raises(IndexError):
+        Reader(b"\x06\0\0\0\x80\x80").advance()
+
+
+@pytest.mark.parametrize("style", ["counted", "random", "one block"])
+def test_the_index_agrees_with_a_dict(style):
+    dice, index, plain = random.Random(1), Index(), {}
+    for number in range(5000):
+        name = {"counted": b"%d" % number, "random": dice.randbytes(dice.randrange(20))}.get(style)
+        name = b"stem%d" % (number // 256) + bytes([number % 256]) if name is None else name
+        assert index.get(name) == plain.get(name)
+        if name not in plain:
+            index.add(name, plain.setdefault(name, number))
+    assert all(index.find(b"<" + name + b">", 1, len(name) + 1) == number for name, number in plain.items())
+    assert (index.names, index.things) == ([*plain], [*plain.values()])
