@@ -152,7 +152,9 @@ class Module:
             for index, arg in enumerate(function.args.args)
         )
         keyword = "cdef" if function.name.startswith("_") else "cpdef"
-        self.declarations.append(f"{indent}{keyword} {self._type(function.returns)} {function.name}({arguments})")
+        result = self._type(function.returns)
+        signal = " except? -1" * (result in SCALARS.values())  # Otherwise every call would ask for a pending error.
+        self.declarations.append(f"{indent}{keyword} {result} {function.name}({arguments}){signal}")
 
     def _type(self, annotation: ast.expr | None) -> str:
         text = ast.unparse(annotation).strip("'") if annotation else ""

@@ -17,6 +17,7 @@ from bench.requests import command_batches, count_records
 from engine import script
 from engine.messages import codes
 from engine.messages.codec import read_events
+from engine.messages.vocabulary.sessions import LogOn
 from engine.simulation import Simulation
 
 
@@ -43,7 +44,7 @@ def prepare(flow: Flow) -> Batches:
         codes.CANCELLED: flow.cancels.get(last) - flow.cancels.get(first),
     }
     warm_up, timed = command_batches(flow, 0, first, IN_FLIGHT), command_batches(flow, first, last, IN_FLIGHT)
-    return Batches(market.stock(flow), warm_up, timed, last - first, expected)
+    return Batches(market.stock(flow) + market.sessions(flow), warm_up, timed, last - first, expected)
 
 
 def engine_run(batches: Batches) -> Timing:
@@ -61,6 +62,8 @@ def _measure(batches: Batches) -> Timing:
     for step in script.parse("\n".join(batches.script)):
         simulation.run(step.command)
     exchange = simulation.exchange
+    for session in exchange.market.sessions:
+        simulation.run(LogOn(address="", reset=True, reply=b""), session.number)
     gc.disable()  # As in the engine's process.
     before = memory_bytes([os.getpid()])
     for batch in batches.warm_up:

@@ -4,7 +4,7 @@
 import time
 
 from bench.flow import CANCEL, IOC_ORDER, MID_PRICE, REPLACE, Column, Flow, buys
-from bench.market import account_names, broker_name, symbol_names
+from bench.market import account_names, symbol_names
 from bench.raw import byte_sum
 from engine.messages import codes
 from engine.messages.units import PRICE_PER_FEN
@@ -66,27 +66,26 @@ class Bodies:
 
 
 def command_batches(flow: Flow, start: int, end: int, batch_size: int) -> list[bytes]:
-    """The same requests as the operator's commands, which reach no FIX session."""
+    """The same requests as the command records that the gateway makes of them."""
     accounts = [name.encode() for name in account_names(flow)]
     symbols = [name.encode() for name in symbol_names(flow)]
-    members = [broker_name(broker).encode() for broker in range(flow.brokers)]
     out = Writer()
     batches = []
     for request in range(start, end):
         kind, account = flow.kind.get(request), flow.account.get(request)
         out.begin(codes.CANCEL if kind == CANCEL else codes.REPLACE if kind == REPLACE else codes.ORDER)
-        out.number(0)
-        out.number(0)
+        out.number(flow.broker_of(account) + 1)
+        out.number(request + 2)
         if kind in (CANCEL, REPLACE):
             out.text(b"%b%d" % (_ID_PREFIX, flow.original.get(request)))
         out.text(b"%b%d" % (_ID_PREFIX, request))
         side = codes.BUY if buys(account) else codes.SELL
         if kind == CANCEL:
-            out.text(members[flow.broker_of(account)])
+            out.text(b"")
         elif kind == REPLACE:
             out.number(flow.qty.get(request))
             out.number(flow.price.get(request) * PRICE_PER_FEN)
-            out.text(members[flow.broker_of(account)])
+            out.text(b"")
             out.text(accounts[account])
             out.text(symbols[flow.symbol.get(request)])
             out.number(side)

@@ -29,7 +29,7 @@ def segment_name(position: int) -> str:
 
 def segments(folder: Path) -> dict[int, Path]:
     """The files of a folder of the log, by the position at which each starts."""
-    found = [*folder.glob("*.events.gz"), *folder.glob("*.events")]
+    found = [*folder.glob("[0-9]*.events.gz"), *folder.glob("[0-9]*.events")]
     return dict(sorted({int(path.name.partition(".")[0]): path for path in found}.items()))
 
 

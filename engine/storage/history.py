@@ -8,6 +8,7 @@ from typing import Self
 
 from engine.exchange import Exchange
 from engine.storage import files, journal, snapshot
+from engine.storage.rehearsal import rehearsed
 
 SNAPSHOT_HEADER = b"tanex snapshot 1"
 _SNAPSHOT = struct.Struct("<QI")  # The latest batch in it, and the checksum of the rest.
@@ -36,6 +37,7 @@ class History:
     def extend(self, commands: bytes, time: int, wall: int) -> tuple[bytes, bytes]:
         """The next batch's journal record and its events, which nobody may see until the record is safe."""
         exchange = self.exchange
+        commands = rehearsed(exchange, commands, time, wall)
         events = exchange.apply_batch(commands, time, wall)
         return journal.encode(exchange.market.batch, time, wall, exchange.digest, commands), events
 
