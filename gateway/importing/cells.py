@@ -57,7 +57,7 @@ class Speller:
             return str(text) if isinstance(text, Number) else self._number(kind, text)
         if kind == "date":
             return _date(text)
-        return _ENGLISH.get(text.lower(), str(text)) if "|" in kind else str(text)
+        return _ENGLISH.get(text.lower(), text.lower()) if "|" in kind else str(text)
 
     def _id(self, cell: str) -> str:
         mend = "format the column as text, and enter the ids again"
@@ -80,8 +80,10 @@ class Speller:
         text = (_MONEY if kind in ("amount", "price") else _UNITS).sub("", cell)
         if re.search("[万亿千]", text):
             raise Malformed(f"{cell!r} has a multiplier: write the figure out in full")
-        if _SCIENTIFIC.fullmatch(text):
-            raise Malformed(f"{cell!r} is rounded for display: give the column a plain number format, and save again")
+        if re.fullmatch(r"\d(\.\d{1,20})?[eE][+-]?\d\d?", text):
+            if int(Decimal(text).as_tuple().exponent) > (0 if kind in ("quantity", "integer") else -2):
+                raise Malformed(f"{cell!r} may be rounded: give the column a plain number format, and save again")
+            return f"{Decimal(text):f}"
         takes_three_decimals = kind in ("price", "rate", "ratio")
         mark = re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text)
         if mark and (mark[1] == "." if not takes_three_decimals else self.commas_may_be_decimal):

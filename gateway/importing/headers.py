@@ -33,6 +33,7 @@ _NAMES = {
 _UNITS = re.compile(
     r"(人民币)?元?(/?(吨|股|份|t))?|人民币|yuan|cny|rmb|¥|tonnes?|tons?|tco2e?|必填|选填|required|optional"
 )
+_ROW_NUMBERS = ("序号", "no", "#")
 _BRACKETED = re.compile(r"(.+?)(?:[(\[【](.*)[)\]】]|/(.+))")
 SCALED = re.compile(r"[万亿千](元|吨|股|份)|\b(thousands|millions)\b|'000", re.IGNORECASE)
 
@@ -56,6 +57,8 @@ def read_header(cells: list[str], keys: Collection[str]) -> Header:
     header, known, unknown = Header(), _spellings(keys), []
     for place, cell in enumerate(cells):
         word, note = _bare(cell), ""
+        if word in _ROW_NUMBERS:
+            continue
         if word not in known and (parts := _BRACKETED.fullmatch(word)):
             word, note = parts[1], parts[2] or parts[3] or ""
         if not (key := known.get(word)):
