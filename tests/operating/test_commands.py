@@ -128,7 +128,9 @@ def test_status_shows_instruments_sessions_and_alerts(exchange):
 
 def test_the_first_day_as_the_operators_page_has_it(tmp_path):
     page = (ROOT / "docs/operating.md").read_text()
-    lines = [line.partition("  #")[0] for block in re.findall(r"```sh\n(.*?)```", page, re.S) for line in block.splitlines()]
+    lines = [
+        line.partition("  #")[0] for block in re.findall(r"```sh\n(.*?)```", page, re.S) for line in block.splitlines()
+    ]
     init, serve, *others = (shlex.split(line) for line in lines if line.startswith("tanex "))
     environment = os.environ | {"PYTHONPATH": str(ROOT), "TANEX_FIX": str(free_port())}
     (tmp_path / "docs").symlink_to(ROOT / "docs")

@@ -92,7 +92,9 @@ def test_a_newcomer_gets_a_fill_runs_the_bot_and_stops_it_all(tmp_path):
         [example] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/client.md").read_text(), re.S)
         example = example.replace("127.0.0.1:9878", f"127.0.0.1:{demo.fix}")
         for program in ([ROOT / "docs/examples/bot.py"], ["-c", example]):
-            run = subprocess.run([sys.executable, *program], env=environment, capture_output=True, text=True, timeout=200)
+            run = subprocess.run(
+                [sys.executable, *program], env=environment, capture_output=True, text=True, timeout=200
+            )
             assert (run.returncode, run.stderr) == (0, "") and run.stdout.splitlines()[-1].startswith("filled")
         family = demo.family()
         os.killpg(demo.process.pid, signal.SIGINT)

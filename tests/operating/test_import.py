@@ -93,7 +93,9 @@ def test_a_rehearsal_sees_what_comes_before_it_in_its_batch():
             write_command(out, command, 0, 2)
         return out.take()
 
-    opening, deposit = (step.command for step in script.parse("open_account account=C member=M\ndeposit account=C amount=1"))
+    opening, deposit = (
+        step.command for step in script.parse("open_account account=C member=M\ndeposit account=C amount=1")
+    )
     load = ImportRows(kind="holdings", commands=records(deposit), rows=1, digest="same")
     assert venue.run(load)[0].reason == "not_allowed"
     batch = rehearsed(venue.exchange, records(load, opening, load, load, deposit), 0, 0)
