@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bench.processes import LOOPBACK, free_addresses
-from marketdata.broker import _program
+from marketdata.broker import program
 
 NODES = 3
 PASSWORD = "journal-secret-7"
@@ -53,7 +53,7 @@ class Cluster:
         return f"mqtt://publisher:{PASSWORD}@{LOOPBACK}:{self.mqtt_ports[node]}"
 
     def start(self, node: int) -> None:
-        self.processes[node] = subprocess.Popen([_program(), "--config", self.folder / f"n{node}.conf"])
+        self.processes[node] = subprocess.Popen([program(), "--config", self.folder / f"n{node}.conf"])
 
     def kill(self, node: int) -> None:
         process = self.processes.pop(node)

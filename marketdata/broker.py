@@ -81,7 +81,8 @@ def _password(folder: Path) -> str:
     return str(json.loads((folder / _CONFIGURATION).read_bytes())["authorization"]["users"][0]["password"])
 
 
-def _program() -> str:
+def program() -> str:
+    """The path of nats-server."""
     if found := shutil.which("nats-server"):
         return found
     try:
@@ -96,7 +97,7 @@ def _program() -> str:
 
 def command(host: str, port: int, folder: Path) -> list[str]:
     """Write the embedded broker's configuration under `folder`, and return the command that runs it."""
-    program = _program()
+    server = program()
     folder = folder.resolve()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     shutil.rmtree(folder / "jetstream", ignore_errors=True)  # The publisher sends all that is retained again.
@@ -128,4 +129,4 @@ def command(host: str, port: int, folder: Path) -> list[str]:
     path.unlink(missing_ok=True)
     path.touch(mode=0o600)
     path.write_text(json.dumps(configuration, indent=2, ensure_ascii=False), "utf-8")
-    return [program, "--config", str(path)]
+    return [server, "--config", str(path)]

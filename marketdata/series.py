@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from engine.messages.units import DAY_LENGTH, PRICE_PER_FEN, day_of, midnight
+from engine.messages.units import DAY_LENGTH, MINUTE, PRICE_PER_FEN, day_of, midnight
 
 MAX_BARS = 300
 RECENT_TRADES = 40
@@ -81,11 +81,15 @@ class Series:
             self.edition += 1
         elif self.volume:
             self.bars.append([self.start, self.price, self.volume, self.amount, self.trade_id])
-            while len(self.bars) >= MAX_BARS:
+            while len(self.bars) >= MAX_BARS or self._is_too_fine(time):
                 self._widen()
         self.start, self.volume, self.amount = time - time % self.width, 0, 0
         if self.bars and self.bars[-1][0] == self.start:
             self._take_bars(self.bars)
+
+    def _is_too_fine(self, time: int) -> bool:
+        """A chart spaces its bars evenly, so a busy minute must not take more of it than a quiet hour."""
+        return self.width < MINUTE and time >= self.bars[0][0] + MAX_BARS * self.width
 
     def _widen(self) -> None:
         self.width = WIDTHS[WIDTHS.index(self.width) + 1]

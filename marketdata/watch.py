@@ -76,7 +76,7 @@ class Screen:
                 f"{quote['volume']:,}",
                 f"{Decimal(quote['turnover']):,}",
             )
-        with_depth = [quote for quote in quotes if quote["bids"] or quote["asks"] or quote["last"]] or quotes
+        with_depth = [quote for quote in quotes if quote["bids"] or quote["asks"]] or quotes
         ladders = Columns([self._ladder(quote) for quote in with_depth[:MAX_LADDERS]])
         return Group(Text(self.notice, "bold yellow"), table, ladders)
 
@@ -89,6 +89,7 @@ class Screen:
             levels = quote[f"{side}s"]
             for at in order:
                 price, qty = levels[at] if at < len(levels) else (None, None)
+                price = price and f"{Decimal(price):.{len(quote['tick'].partition('.')[2])}f}"
                 cells = (Text(_plain(price), colour), Text(_plain(qty)), Text(_plain(next(trades, "")), "dim"))
                 table.add_row(f"{side} {at + 1}", *cells)
             table.add_section()

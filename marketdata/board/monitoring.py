@@ -48,6 +48,7 @@ def _exchange_metrics(status: Status) -> Iterator[Metric]:
         ("fix_unsent_bytes", "Reports waiting for slow brokers", sum(each["unsent_bytes"] for each in connections)),
         ("engine_queue_bytes", "Commands sent to the engine and not yet answered", queues["in_flight_bytes"]),
         ("engine_queue_limit_bytes", "Where the gateway stops reading orders", queues["in_flight_limit"]),
+        ("quorum", "1 while the journal can be written", status["journal"]["quorum"]),
         ("journal_lag_seconds", "The age of the oldest command not yet journalled", queues["journal_lag_seconds"]),
     )
     restarts = {process["name"]: process["restarts"] for process in status["processes"]}
@@ -74,10 +75,13 @@ class Monitor:
         """200 while orders can be taken. A lost broker doesn't stop trading, so it is only `degraded`."""
         status, sender = await self._ask(), self._publisher.sender
         mqtt = "off" if not sender else "connected" if sender.connected.is_set() else "disconnected"
-        health = {"status": "down" if not status else "degraded" if mqtt == "disconnected" else "ok", "mqtt": mqtt}
+        cause = status["journal"]["refusal"] if status else "the engine does not answer"
+        health = {"status": "down" if cause else "degraded" if mqtt == "disconnected" else "ok", "mqtt": mqtt}
+        if cause:
+            health["cause"] = cause
         if status:
             health |= {"market": status["market"]["status"], "time": time_text(status["market"]["time"])}
-        return web.Response(body=orjson.dumps(health), status=200 if status else 503, content_type="application/json")
+        return web.Response(body=orjson.dumps(health), status=503 if cause else 200, content_type="application/json")
 
     async def metrics(self, _: web.Request) -> web.Response:
         self._status = await self._ask()

@@ -65,6 +65,13 @@ def test_bars_widen_through_a_day_of_24_hours_and_lose_nothing():
     assert series.trades() == [b"%d" % time for time, _, _ in trades[-RECENT_TRADES:]]
 
 
+def test_a_burst_after_a_quiet_hour_takes_one_bar():
+    series = Series()
+    for time in (MORNING, *range(MORNING + HOUR, MORNING + HOUR + 15_000, 1000)):
+        series.add(time, time, 10, 1, 10, b"trade")
+    assert [(bar[0], bar[2]) for bar in series.all_bars()] == [(MORNING, 1), (MORNING + HOUR, 15)]
+
+
 def test_the_first_trade_of_a_day_starts_the_chart_afresh():
     series = Series()
     series.add(MORNING, 1, 10, 1, 10, b"old")

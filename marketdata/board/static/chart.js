@@ -18,7 +18,7 @@ export const chart = createChart(byId("chart"), {
   handleScale: false,
   layout: { background: { color: "transparent" }, textColor: style("--dim"), attributionLogo: false },
   grid: { vertLines: { visible: false }, horzLines: { color: style("--line") } },
-  rightPriceScale: { borderVisible: false, scaleMargins: { top: 0.08, bottom: 0.26 } },
+  rightPriceScale: { borderVisible: false, entireTextOnly: true, scaleMargins: { top: 0.08, bottom: 0.26 } },
   timeScale: { borderColor: style("--line"), lockVisibleTimeRangeOnResize: true, minBarSpacing: 0.1 },
 });
 const volume = chart.addSeries(HistogramSeries, {
