@@ -146,8 +146,10 @@ class Demo:
             lines = [f"at time={time_text(now)}", *self._errands]
             self._errands.clear()
             if brokers.wants_fixing and now >= next_fixing:
-                start = now + (FIXING_GAP if next_fixing else SECOND)
-                lines.append(f"fixing id=CU-{time_text(start)[5:].replace(':', '')} symbol=CU start={time_text(start)}")
+                start = time_text(now + (FIXING_GAP if next_fixing else SECOND))
+                # Without a fallback price, one whose proposals the clock skips would wait for ever.
+                terms = f"symbol=CU start={start} fallback_price={self._goods['CU'].price()}"
+                lines.append(f"fixing id=CU-{start[5:].replace(':', '')} {terms}")
                 next_fixing = now + 2 * FIXING_GAP
             events = await self._do(lines)
             if any(isinstance(event, Rejected) and event.command == "at" for event in events):

@@ -90,7 +90,8 @@ def test_order_asks_for_the_password_and_speaks_tls(tmp_path):
         assert "TLS" in order(exchange, "status", "x").stderr
 
 
-def test_ctl_prints_lines_for_programs_and_tables_for_people(exchange):
+def test_ctl_prints_lines_for_programs_and_tables_for_people(exchange, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
     show = ("ctl", "--data", exchange.data, "show_account", "account=A")
     assert tanex(*show).stdout.startswith("account account=A member=M1 cash=100000000.00 ")
     assert at_terminal(*show, "--lines") == tanex(*show).stdout

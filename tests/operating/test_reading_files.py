@@ -159,5 +159,5 @@ def test_text_in_another_encoding_is_refused_and_not_read_as_gbk():
     for data in (damaged, "a\nMüller".encode("cp1252"), "a\n一丁七九了".encode("big5"), b"a\nb\0c"):
         with pytest.raises(Malformed, match="see line 2"):
             textfile.decode(data, "file")
-    for text in ("联通 王喆", "個人帳戶", "碳"):
+    for text in ("联通 王喆", "個人帳戶", "配额"):
         assert textfile.decode(text.encode("gbk"), "file") == text
