@@ -98,8 +98,9 @@ async def _run(client: Client, wait: float, as_json: bool, *request: Any) -> Non
                             break
         finally:  # What the exchange has sent counts as delivered, so it is shown even after a refusal or Ctrl-C.
             await client.__aexit__()
-            async for report in client.reports():
-                _print(report, as_json)
+            with contextlib.suppress(Disconnected):
+                async for report in client.reports():
+                    _print(report, as_json)
     if answer.kind == "status":
         _print(answer, as_json)
 

@@ -146,6 +146,7 @@ class Session:
         reader, self._writer = await asyncio.open_connection(*self._address, ssl=self._tls)
         if reset:
             self._next_in, self._next_out, self._kept = 1, 1, {}
+            self._on_loss(Disconnected("the session's sequence numbers were reset"))
         seq, self._next_out = self._next_out, self._next_out + 1
         numbers: Fields = [(141, "Y")] if reset else [(789, self._next_in)]
         fields = [(98, 0), (108, HEARTBEAT_SECONDS), *numbers, (553, self._comp_id), (554, self._password)]
@@ -216,7 +217,6 @@ class Session:
                         if reset:
                             raise
                         reset = True  # The exchange no longer has our numbers, as after a daily reset.
-                        self._on_loss(Disconnected(f"the session's sequence numbers were reset ({cause})"))
                     except (OSError, EOFError):
                         pass
         raise Disconnected(f"lost {self._address} ({cause}), and could not log on again in {self._timeout:g} seconds")
