@@ -12,7 +12,7 @@ from gateway.control import ControlServer
 from gateway.feed import Feed
 from gateway.link import Link
 
-HUNG_SECONDS = 30  # One batch, such as an import or a day end, may keep the engine silent for this long.
+HUNG_SECONDS = 60  # One batch, such as an import or a day end, may keep the engine silent for this long.
 
 
 def _is_paused(pid: int) -> bool:

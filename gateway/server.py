@@ -4,7 +4,9 @@ import asyncio
 import contextlib
 import dataclasses
 import gc
+import logging
 import os
+import resource
 import signal
 import socket
 import ssl
@@ -27,6 +29,8 @@ from gateway.role import GuardedControl, Role
 from gateway.settings import OFF, Address, Settings, address
 from gateway.status import Status
 
+log = logging.getLogger("serve")
+
 PUBLISHER_NICENESS = 5  # On a shared core, orders come before quotes.
 SOCKET_BUFFER_BYTES = 1 << 22
 _GATEWAY, _ENGINE, _OTHERS = range(3)
@@ -48,6 +52,13 @@ def _check_free(option: str, where: Address) -> None:
         socket.create_server(where, family=socket.AF_INET6 if ":" in where.host else socket.AF_INET).close()
     except OSError as error:
         raise _cannot_listen(option, where, error) from None
+
+
+def _allow_all_descriptors() -> None:
+    """The usual soft limit of 1,024 is below the connections that the acceptor takes."""
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with contextlib.suppress(ValueError, OSError):  # macOS refuses an unlimited one.
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
 def _tls(settings: Settings) -> ssl.SSLContext | None:
@@ -75,6 +86,7 @@ class Server:
         for number in (signal.SIGINT, signal.SIGTERM):
             loop.add_signal_handler(number, stop.set)
         self._pin()
+        _allow_all_descriptors()
         while not stop.is_set():
             await self._run_engine(on_ready, stop)
             self.children = Children()
@@ -191,7 +203,13 @@ class Server:
             await self._start_broker()
             self.children.keep_alive("MQTT broker", self._start_broker)
         if (settings.mqtt, settings.web) != (OFF, OFF):
-            await self._start_publisher()
+            try:
+                await self._start_publisher()
+            except StartFailed:
+                if not settings.journal:
+                    raise
+                # The failure that caused a takeover may have taken the MQTT broker with it.
+                log.error("the publisher did not start; trading goes on while it is tried again")
             self.children.keep_alive("publisher", self._start_publisher)
 
     async def _start_broker(self) -> None:

@@ -50,9 +50,9 @@ def command(
     ] = Settings.mqtt,
     web: Annotated[str, Option(metavar="HOST:PORT", help="The board, health and metrics; or off.")] = Settings.web,
     comp_id: Annotated[str, Option(help="The exchange's FIX CompID.")] = Settings.comp_id,
-    clock: Annotated[Clock, Option(help="A manual clock moves only with `at`.")] = Clock.wall,
+    clock: Annotated[Clock, Option(case_sensitive=False, help="A manual clock moves only with `at`.")] = Clock.wall,
     durability: Annotated[
-        Durability, Option(help="write survives a crash of the process, but not of the machine.")
+        Durability, Option(case_sensitive=False, help="write survives a crash of the process, but not of the machine.")
     ] = Durability.fsync,
     journal: Journal = "",
     journal_ca: JournalCa = None,
@@ -65,7 +65,9 @@ def command(
     snapshot_mb: Annotated[int, Option(min=1, help="Snapshot after this much journal.")] = Settings.snapshot_mb,
     resend_days: Annotated[int, Option(min=1, help="Days before events are archived.")] = Settings.resend_days,
     keep_days: Annotated[int, Option(min=0, help="Days before the archive is deleted; 0 is never.")] = 0,
-    log: Annotated[LogFormat, Option(help="The format of the log on standard error.")] = LogFormat.text,
+    log: Annotated[
+        LogFormat, Option(case_sensitive=False, help="The format of the log on standard error.")
+    ] = LogFormat.text,
 ) -> None:
     """Run the exchange. Prints a line starting with `ready` once every listener is up; stop it with Ctrl-C."""
     import uvloop

@@ -14,7 +14,7 @@ from engine.replication.location import Location
 from marketdata.broker import Broker
 from tests.marketdata.brokers import subscribed, until
 from tests.replication.venue import Venue
-from tests.support.exchange import STOCK, tanex, wait_for
+from tests.support.exchange import STOCK, free_port, tanex, wait_for
 
 
 def pair(venue, **settings):
@@ -60,6 +60,15 @@ def test_a_paused_leader_steps_down_and_can_take_over_again(venue):
     venue.check_books(first)
 
 
+def test_a_standby_takes_over_though_its_mqtt_broker_is_down(venue):
+    first = venue.node("first").start()
+    first.ctl(STOCK)
+    second = venue.node("second", mqtt=f"mqtt://127.0.0.1:{free_port()}").follow(first)
+    first.kill()
+    assert second.wait_ready().ctl("deposit account=A amount=1")
+    assert "the publisher did not start" in second.log
+
+
 def health(node):
     try:
         response = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
@@ -90,13 +99,14 @@ def test_one_nats_server_is_killed_and_then_two(tmp_path):
         wait_for(lambda: first.stands(role="leader", quorum=False) and second.stands(role="standby", quorum=False))
         stopped_at = venue.acknowledged()
         assert "no quorum" in tanex("ctl", "--data", first.data, "deposit", "account=A", "amount=1").stderr
-        assert health(first)[1]["market"] == "open"  # It answers, though the engine's answers are held.
+        code, body = health(first)
+        assert code == 503 and body["cause"].startswith("no quorum")
         assert venue.acknowledged() == stopped_at
 
         cluster.start(lost)
         venue.trade_on()
         venue.check_books(first)
-        assert health(first)[0] == 200
+        wait_for(lambda: health(first)[0] == 200)
 
 
 async def test_quotes_go_on_for_a_subscriber_on_another_node(venue, cluster):
