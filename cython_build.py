@@ -14,11 +14,12 @@ checks it, and leaves the sources plain Python:
 import ast
 import functools
 import hashlib
+import re
 from pathlib import Path
 
 ROOT = Path(__file__).parent
 PACKAGES = ("engine", "gateway", "marketdata", "bench")
-SCALARS = {"int": "long long", "bool": "bint", "float": "double"}
+SCALARS = {"int": "long", "bool": "bint", "float": "double"}
 BUILTINS = {"bytes", "bytearray", "str", "list", "dict", "tuple", "set"}
 ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Constant, ast.Name, ast.Load)
 CLOSURES = (ast.Lambda, ast.GeneratorExp, ast.Yield, ast.YieldFrom, ast.FunctionDef, ast.AsyncFunctionDef)
@@ -124,7 +125,7 @@ class Module:
 
     def _declare_constant(self, name: str, value: int) -> None:
         """Its name in C is the number itself, so the C compiler can fold it, and multiply instead of dividing."""
-        self.declarations += ["cdef extern from *:", f'    long long {name} "({value}LL)"']
+        self.declarations += ["cdef extern from *:", f'    long {name} "({value}L)"']
 
     def _declare_class(self, cls: ast.ClassDef) -> None:
         self.declarations += ["@cython.final", f"cdef class {cls.name}:", "    pass"]
@@ -139,7 +140,7 @@ class Module:
 
     def _declare_function(self, function: ast.FunctionDef, indent: str) -> None:
         annotated = {
-            node.target.id: self._type(node.annotation).replace("long long", "cython.longlong")
+            node.target.id: re.sub("^long$", "cython.long", self._type(node.annotation))
             for node in ast.walk(function)
             if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name)
         }

@@ -3,8 +3,8 @@
 
 cdef extern from *:
     """
-    #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
-    #error "the compiled hot path needs a little-endian machine"
+    #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || __SIZEOF_LONG__ != 8
+    #error "the compiled hot path needs a little-endian 64-bit machine"
     #endif
     #define RAW_INLINE static inline __attribute__((always_inline))
     #define RAW_CHECK(condition, failure) if (__builtin_expect(!(condition), 0)) { raw_range_error(); return failure; }
