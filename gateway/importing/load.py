@@ -20,7 +20,7 @@ from gateway.importing.cells import Speller
 from gateway.importing.kinds import Layout, Rows, layouts
 from gateway.importing.table import find_table, is_total
 
-MAX_ROWS = 250_000  # Trading waits while the engine takes them.
+MAX_ROWS = 200_000  # Trading waits while the engine takes them.
 
 
 class Fault(NamedTuple):

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import signal
@@ -7,11 +8,13 @@ from pathlib import Path
 
 import pytest
 
+from bench.cluster import Cluster
 from engine import script
 from engine.messages.codec import read_events, write_command
 from engine.messages.vocabulary.imports import ImportRows
 from engine.messages.wire import Writer
 from engine.storage.rehearsal import rehearsed
+from tests.replication.venue import Node
 from tests.support.broker import Broker
 from tests.support.exchange import STOCK, TANEX, tanex, wait_for
 from tests.support.market import Venue
@@ -133,6 +136,19 @@ def test_a_kill_leaves_all_or_nothing(exchange, tmp_path, victim):
             assert ("nothing was imported" if victim == "rehearsal" else "stopped") in importing.stderr.read()
     assert accounts(exchange.restart()) == 2
     assert tanex(*command[len(TANEX) :]).returncode == 0 and accounts(exchange) == 20_002
+
+
+def test_a_standby_has_the_rows_and_the_guard(tmp_path):
+    with Cluster(tmp_path).running() as cluster:
+        first, second = (Node(tmp_path / name, "--journal", cluster.url("imports")) for name in ("first", "second"))
+        with first, contextlib.ExitStack() as stack:
+            stack.callback(second.kill)
+            first.ctl(STOCK)
+            second.follow(first)
+            assert run(first, "accounts", many(5000))[0]["event"] == "imported"
+            first.kill()
+            assert accounts(second.wait_ready()) == 5002
+            assert faults(second, "accounts", many(5000)) == [(None, "duplicate_id")]
 
 
 def tear(journal):
