@@ -22,6 +22,7 @@ pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on PATH")
 
 GREEN, RED = "rgb(47, 201, 138)", "rgb(248, 96, 107)"
 FITS = "document.documentElement.scrollWidth <= innerWidth"
+BOX = "(part) => document.querySelector(part).getBoundingClientRect().toJSON()"  # In one step: a redraw replaces it.
 POINTS = "import('./board/chart.js').then(({ chart }) => chart.panes()[0].getSeries().map((one) => one.data()))"
 
 
@@ -137,7 +138,7 @@ async def test_any_text_stays_text_and_fits_the_screen(exchange, board, width):
     assert await page.locator("main img, main script").count() == 0
     assert await page.evaluate(FITS)
     for part in ("#chart", "#ladder", "#tape", "#headline strong", "#daily", "#language", "#instruments .last"):
-        box = await page.locator(part).first.bounding_box()
+        box = await page.evaluate(BOX, part)
         assert box["width"] > 10 and box["x"] + box["width"] <= width, part
 
 
