@@ -37,6 +37,8 @@ def free_proceeds(market: Market, instrument: Instrument) -> None:
 def _lock_until_due(market: Market, instrument: Instrument) -> None:
     if not instrument.active_holdings:
         return
+    if instrument.clears_centrally and instrument.trades and not market.calendar.is_trading_day(market.today):
+        return  # Recorded before the day was made a holiday: they are netted with the next trading day's.
     free_proceeds(market, instrument)
     locks = market.part(Locks).by_symbol.setdefault(instrument.symbol, [])
     for holding in instrument.active_holdings:
@@ -47,7 +49,7 @@ def _lock_until_due(market: Market, instrument: Instrument) -> None:
         if holding.proceeds:
             locks.append(Lock(holding, 1, cash=holding.proceeds))
         holding.active = False
-        holding.bought = holding.sold = holding.proceeds = holding.incoming = 0
+        holding.bought = holding.sold = holding.proceeds = holding.incoming = holding.paid = holding.received = 0
     instrument.active_holdings = []
 
 

@@ -80,6 +80,8 @@ def _reverse_ledger(market: Market, instrument: Instrument, trade: Trade, refund
     if instrument.clears_centrally:
         bought.due -= trade.qty
         sold.due += trade.qty
+        bought.paid -= trade.amount
+        sold.received -= trade.amount
         return
     bought.deliver(sold, trade.qty)
     sold.account.pay(bought.account, trade.amount)

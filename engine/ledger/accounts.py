@@ -99,6 +99,8 @@ class Holding:
     bought: int = 0
     sold: int = 0
     proceeds: int = 0
+    paid: int = 0  # This and the next only under central clearing.
+    received: int = 0
     incoming: int = 0
 
     def available(self) -> int:

@@ -276,6 +276,8 @@ def _clear(market: Market, instrument: Instrument, made: Trade) -> None:
     if instrument.clears_centrally:
         bought.due += made.qty
         sold.due -= made.qty
+        bought.paid += made.amount
+        sold.received += made.amount
     else:
         sold.deliver(bought, made.qty)
         buy.account.pay(sell.account, made.amount)

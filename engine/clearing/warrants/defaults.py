@@ -5,7 +5,6 @@ from engine.clearing.warrants.postings import book_units, central, charge, check
 from engine.clearing.warrants.prices import latest_close
 from engine.clearing.warrants.state import (
     InstrumentNet,
-    NetPosition,
     Participant,
     WithheldLot,
     issue_of,
@@ -13,7 +12,7 @@ from engine.clearing.warrants.state import (
     participant_of,
     peek,
 )
-from engine.ledger.accounts import Holding
+from engine.ledger.accounts import Holding, Member
 from engine.ledger.rounding import amount_of, share_of
 from engine.messages import reasons
 from engine.messages.codes import BUY, SELL
@@ -62,18 +61,42 @@ def designate(market: Market, command: Designate) -> None:
     notify(market, account, done)
 
 
-def withhold(
-    market: Market, participant: Participant, nets: list[InstrumentNet], bought: list[NetPosition]
+def withhold(market: Market, defaulters: list[Participant], nets: list[InstrumentNet]) -> dict[Holding, int]:
+    """Art. 24. `nets` are the day's in warrants. Returns how many each buyer goes without."""
+    if not defaulters:
+        return {}
+    house = peek(market)
+    purchases: dict[Member, list[tuple[int, Holding, int]]] = {each.member: [] for each in defaulters}
+    left = {
+        holding: position.net
+        for net in nets
+        for holding, position in net.positions.items()
+        if position.net > 0 and house.clearer(holding.account.member) in purchases
+    }
+    for net in nets:
+        for id, holding, qty in zip(net.trade_ids, net.buyers, net.quantities, strict=True):
+            if holding in left:
+                purchases[house.clearer(holding.account.member)].append((id, holding, qty))
+    kept: dict[Holding, int] = {}
+    for each in defaulters:
+        latest = [(holding, qty) for _, holding, qty in sorted(purchases[each.member], reverse=True)]
+        kept |= _withhold_from(market, each, nets, [*each.designated.items(), *latest], left)
+    return kept
+
+
+def _withhold_from(
+    market: Market,
+    participant: Participant,
+    nets: list[InstrumentNet],
+    candidates: list[tuple[Holding, int]],
+    left: dict[Holding, int],
 ) -> dict[Holding, int]:
-    """Art. 24. `nets` are the day's in warrants, and `bought` the participant's net purchases among them."""
     payable = sum(net.purchases.get(participant, 0) - net.sales.get(participant, 0) for net in nets)
     overdraft = participant.debt - participant.penalties
     budget = min(overdraft * PRICE_PER_FEN - participants.withheld_value(market, participant), payable * PRICE_PER_FEN)
     closes = {net.instrument.symbol: latest_close(net.instrument) for net in nets}
-    left = {position.holding: position.net for position in bought}
-    latest = {id: (position.holding, qty) for position in bought for id, qty in position.purchases.items()}
     kept: dict[Holding, int] = {}
-    for holding, most in (*participant.designated.items(), *(latest[id] for id in sorted(latest, reverse=True))):
+    for holding, most in candidates:
         if holding in left and (qty := min(most, left[holding], budget // closes[holding.symbol])) > 0:
             left[holding] -= qty
             budget -= qty * closes[holding.symbol]

@@ -50,7 +50,8 @@ class SettlementRun:
                 self._declare_short(position, qty)
             else:
                 self.late_shares.append((position, qty))
-        kept = self._withhold([net for net in nets if net.instrument.symbol in self.house.issues])
+        warrants = [net for net in nets if net.instrument.symbol in self.house.issues]
+        kept = defaults.withhold(self.market, [each for each in self.payers if each.debt], warrants)
         for net in nets:
             self._deliver_purchases(net, kept)
 
@@ -82,18 +83,6 @@ class SettlementRun:
     def _declare_short(self, position: NetPosition, qty: int) -> None:
         shorts.declare(self.market, position, qty)
         self.payers[self.house.participants[self.house.clearer(position.holding.account.member)]] = True
-
-    def _withhold(self, nets: list[InstrumentNet]) -> dict[Holding, int]:
-        bought: dict[Participant, list[NetPosition]] = {each: [] for each in self.payers if each.debt}
-        for net in nets if bought else ():
-            for holding, position in net.positions.items():
-                participant = self.house.participants[self.house.clearer(holding.account.member)]
-                if position.net > 0 and participant in bought:
-                    bought[participant].append(position)
-        kept: dict[Holding, int] = {}
-        for participant, positions in bought.items():
-            kept |= defaults.withhold(self.market, participant, nets, positions)
-        return kept
 
     def _deliver_purchases(self, net: InstrumentNet, kept: dict[Holding, int]) -> None:
         """Art. 22: a buyer that has paid gets its units even if their seller failed."""

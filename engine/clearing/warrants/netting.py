@@ -1,5 +1,7 @@
 """Trades made elsewhere, and the clearing of a day's trades into nets and locks (arts 16-18)."""
 
+from operator import attrgetter
+
 from engine.clearing.warrants.postings import check_trading_day, notify, present
 from engine.clearing.warrants.prices import latest_close
 from engine.clearing.warrants.state import (
@@ -11,7 +13,7 @@ from engine.clearing.warrants.state import (
     participant_of,
     peek,
 )
-from engine.ledger.accounts import Account, Holding, Member
+from engine.ledger.accounts import Account, Member
 from engine.ledger.rounding import amount_of, wide_half_up
 from engine.messages import reasons
 from engine.messages.codes import BUY, SELL
@@ -65,30 +67,25 @@ def record_trade(market: Market, command: RecordTrade) -> None:
     desk.trade(market, buy, sell, command.qty, command.price)
 
 
-def _net_positions(instrument: Instrument) -> dict[Holding, NetPosition]:
-    positions: dict[Holding, NetPosition] = {}
-    for trade in instrument.trades:
-        qty, amount, bought, sold = trade.qty, trade.amount, trade.buy.holding, trade.sell.holding
-        buyer = positions.get(bought) or positions.setdefault(bought, NetPosition(bought))
-        buyer.bought += qty
-        buyer.paid += amount
-        buyer.purchases[trade.id] = qty
-        seller = positions.get(sold) or positions.setdefault(sold, NetPosition(sold))
-        seller.sold += qty
-        seller.received += amount
-    return positions
+def _net_positions(instrument: Instrument) -> InstrumentNet:
+    """From each holding's running totals: adding up a large day's trades here would outgrow the processor's cache."""
+    positions = {
+        each: NetPosition(each, each.bought, each.sold, each.paid, each.received)
+        for each in instrument.active_holdings
+        if each.bought or each.sold
+    }
+    ids, buyers, quantities = (list(map(attrgetter(name), instrument.trades)) for name in ("id", "buy.holding", "qty"))
+    return InstrumentNet(instrument, positions, ids, buyers, quantities, {}, {})
 
 
 def _net_instrument(market: Market, instrument: Instrument) -> InstrumentNet:
-    net = InstrumentNet(instrument, _net_positions(instrument), {}, {})
+    net = _net_positions(instrument)
     participants: dict[Member, Participant] = {}
     for holding, position in net.positions.items():
         member = holding.account.member
         participant = participants.get(member) or participants.setdefault(member, participant_of(market, member))
         net.purchases[participant] = net.purchases.get(participant, 0) + position.paid
         net.sales[participant] = net.sales.get(participant, 0) + position.received
-        if position.net <= 0:
-            position.purchases.clear()
     return net
 
 
@@ -150,9 +147,12 @@ def _lock_sales(market: Market, net: InstrumentNet) -> None:
         notify(market, holding.account, cleared)
 
 
-@hooks.day_ending.listen(rank=-1)
-def _clear_for_good(market: Market) -> None:
+@hooks.settling.listen(rank=8)
+def _clear_for_good(market: Market, instrument: Instrument) -> None:
+    """Once for all instruments, before the running totals of the first are reset."""
     house = peek(market)
+    if instrument not in house.instruments[:1] or not market.calendar.is_trading_day(market.today):
+        return
     day = clear(market, house)
     house.provisional, house.provisional_trades, house.recorded_ids = None, [], {}
     if not day.nets:

@@ -105,7 +105,6 @@ class NetPosition:
     paid: int = 0
     received: int = 0
     locked: int = 0
-    purchases: dict[int, int] = field(default_factory=dict)  # Quantities by trade id, kept for a net buyer.
 
     @property
     def net(self) -> int:
@@ -118,6 +117,9 @@ class InstrumentNet:
 
     instrument: Instrument
     positions: dict[Holding, NetPosition]
+    trade_ids: list[int]  # With the next two, every purchase in order: a default withholds the latest first.
+    buyers: list[Holding]
+    quantities: list[int]
     purchases: dict[Participant, int]
     sales: dict[Participant, int]  # It has the same keys.
 
