@@ -36,6 +36,8 @@ def _read(rulebook: str, folder: Path, depth: int) -> dict[str, str]:
         texts = {key.lower(): _spell(value) for key, value in tomllib.loads(read_text(path), parse_float=str).items()}
     except tomllib.TOMLDecodeError as error:
         raise Malformed(f"{path}: {error}") from None
+    if not texts:
+        raise Malformed(f"{path} sets no parameter")
     base = texts.pop("extends", None)
     return (_read(base, path.parent, depth + 1) if base else {}) | texts
 

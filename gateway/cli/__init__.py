@@ -1,6 +1,8 @@
 """The `tanex` command. Each public module here is a subcommand, and loads only when it is wanted."""
 
+import codecs
 import importlib
+import io
 import pkgutil
 import sys
 from typing import Annotated
@@ -27,7 +29,15 @@ def _root(
     """An exchange for carbon and other spot markets. Try `tanex demo`."""
 
 
+def _print_any_name() -> None:
+    """Under an ASCII locale, a Chinese name would otherwise fail a command that has already run."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        is_ascii = codecs.lookup(sys.stdout.encoding).name == "ascii"
+        sys.stdout.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")
+
+
 def main() -> None:
+    _print_any_name()
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_root)
     modules = {found.name.rstrip("_"): found.name for found in pkgutil.iter_modules(__path__) if found.name[0] != "_"}
