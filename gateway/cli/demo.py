@@ -51,7 +51,8 @@ def command(
     from gateway.demo.run import Demo
 
     def announce(ready: str) -> None:
-        print(f"{ready}\n{_directions(settings)}", flush=True)
+        # In one write, since a program may close the pipe once it has read the first line.
+        print(f"{ready}\n{_directions(settings)}\n", end="", flush=True)
 
     with contextlib.nullcontext(data) if data else tempfile.TemporaryDirectory(prefix="tanex-demo-") as folder:
         settings = Settings(data=Path(folder).absolute(), fix=fix, mqtt=mqtt, web=web)

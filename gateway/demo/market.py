@@ -110,7 +110,9 @@ def _fixing(copper: Product, chance: random.Random, day: int, clock: int) -> Ite
 
 
 def _block_trade(product: Product, chance: random.Random, id: str) -> Iterator[str]:
-    terms = f"symbol={product.symbol} qty={1000 * chance.randint(10, 90)} price={product.price(-50)}"
+    terms = (
+        f"symbol={product.symbol} qty={1000 * chance.randint(10, 90)} price={product.price(chance.randint(-150, 50))}"
+    )
     yield f"intent id={id} account={SELLERS[0]} side=sell {terms}"
     yield f"deal id={id}s ref={id} account={SELLERS[0]} counterparty={BUYERS[0]} side=sell {terms}"
     yield f"deal id={id}b ref={id} account={BUYERS[0]} counterparty={SELLERS[0]} side=buy {terms}"
@@ -145,3 +147,4 @@ def opening(goods: dict[str, Product], calendar: Calendar, today: int, chance: r
         if clock % (10 * MINUTE) == 0:
             yield from _fixing(goods["CU"], chance, today, clock)
     yield _at(today, START)
+    yield 'announce text="演示市场，数据均为虚构。 This is a demo: its members and prices are made up."'
