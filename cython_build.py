@@ -178,3 +178,10 @@ def prepare(folder: Path) -> None:
         if not target.exists() or target.read_text("utf-8") != text:
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_text(text, "utf-8")
+
+
+def remove_orphans() -> None:
+    """A library left from when a module was compiled would be imported in place of its source."""
+    for path in _files("*.so"):
+        if path.with_name(path.name.partition(".")[0] + ".py") not in sources():
+            (ROOT / path).unlink()

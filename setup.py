@@ -24,7 +24,8 @@ DIRECTIVES = {
     "auto_pickle": False,
     "binding": False,
 }
-FLAGS = ["-O2", "-g0", "-fno-semantic-interposition"]
+# Cython's error handling makes a function look too large to inline, though it never runs.
+FLAGS = ["-O2", "-finline-limit=1200", "-fno-plt", "-g0", "-w"]
 
 
 class BuildHotPath(build_ext):
@@ -32,6 +33,7 @@ class BuildHotPath(build_ext):
         in_place = self.inplace or self.editable_mode
         if in_place:  # One place for every rebuild, so that only what changed is compiled.
             self.build_lib, self.build_temp = "build/lib", "build/temp"
+            cython_build.remove_orphans()
         stamp = Path("." if in_place else self.build_lib, "engine/compiled.json")
         stamp.unlink(missing_ok=True)
         digests = cython_build.digests()

@@ -3,7 +3,6 @@
 import contextlib
 import gc
 import os
-import select
 import signal
 import socket
 import sys
@@ -15,7 +14,7 @@ import orjson
 from engine.messages import logs
 from engine.messages.frames import FAILED, READY, frame
 from engine.replication import folder
-from engine.serving import READ_BYTES, Engine, take_frames
+from engine.serving import Engine, run
 from engine.storage.archive import Retention
 from engine.storage.files import StorageError
 from engine.storage.store import Options, Store
@@ -28,34 +27,6 @@ def _start(gateway: socket.socket, store: Store, engine: Engine) -> None:
         gateway.sendall(reply)
     gateway.sendall(frame(READY))
     store.maintain()
-
-
-def _run(gateway: socket.socket, store: Store, engine: Engine, busy_poll: bool) -> None:
-    """Until the gateway closes its end."""
-    buffer, received, needed = memoryview(bytearray(READ_BYTES)), bytearray(), 0
-    exchange, poller = store.history.exchange, select.poll()
-    poller.register(gateway, select.POLLIN)
-    while True:
-        while busy_poll and not poller.poll(0):
-            os.sched_yield()
-        if not (size := gateway.recv_into(buffer)):
-            return
-        received += buffer[:size]
-        if len(received) < needed:
-            continue
-        commands: list[bytearray] = []
-        queries: list[bytearray] = []
-        needed = take_frames(received, commands, queries)
-        if commands:
-            record, events, reply = engine.apply(b"".join(commands), len(commands))
-            store.commit(record, events)
-            if exchange.reaches_back:
-                store.events.flush()
-            gateway.sendall(reply)
-        store.maintain()
-        if queries:
-            store.events.flush()
-            gateway.sendall(engine.answer(queries))
 
 
 def _serve(gateway: socket.socket, settings: dict[str, Any]) -> None:
@@ -72,7 +43,7 @@ def _serve(gateway: socket.socket, settings: dict[str, Any]) -> None:
     engine = Engine(store, settings["clock"] == "wall")
     _start(gateway, store, engine)
     with contextlib.suppress(ConnectionError):
-        _run(gateway, store, engine, settings["busy_poll"])
+        run(gateway, store, engine, settings["busy_poll"])
     store.close()
 
 

@@ -8,7 +8,20 @@ from time import perf_counter_ns, time
 from typing import Any
 
 from engine.messages.codec import pack, unpack, write_command
-from engine.messages.frames import ANSWER, COMMANDS, EVENTS, FAILED, HEAD, QUERY, READY, REPLIES, ROLE, frame
+from engine.messages.frames import (
+    ANSWER,
+    COMMANDS,
+    EVENTS,
+    EVENTS_HEAD_BYTES,
+    FAILED,
+    HEAD,
+    HEAD_BYTES,
+    QUERY,
+    READY,
+    REPLIES,
+    ROLE,
+    frame,
+)
 from engine.messages.raw import slice_bytes
 from engine.messages.schema import Command
 from engine.messages.wire import Writer
@@ -17,8 +30,6 @@ from engine.messages.wire import Writer
 MAX_IN_FLIGHT_BYTES = 1 << 20
 LATENCY_BUCKETS = 24  # Bucket n counts the round trips of under 2**n microseconds; the last, all the rest.
 
-_HEAD_BYTES = 5
-_EVENTS_HEAD_BYTES = 25
 _LONGEST_SLEEP = 60  # Seconds, in case the machine's clock is stepped.
 
 
@@ -158,7 +169,7 @@ class Link:
             self.pieces = []
         at: int = 0
         while at < len(data):
-            end: int = at + _HEAD_BYTES
+            end: int = at + HEAD_BYTES
             if end <= len(data):
                 end += _little_endian(data, at, 4)
             if end > len(data):
@@ -168,7 +179,7 @@ class Link:
             if data[at + 4] == EVENTS:
                 self._take_events(data, at, end)
             else:
-                self._take_frame(data[at + 4], slice_bytes(data, at + _HEAD_BYTES, end))
+                self._take_frame(data[at + 4], slice_bytes(data, at + HEAD_BYTES, end))
             at = end
 
     def send_tick(self) -> None:
@@ -188,7 +199,7 @@ class Link:
     def _take_events(self, data: bytes, at: int, end: int) -> None:
         position = _little_endian(data, at + 5, 8)
         next_due = _little_endian(data, at + 13, 8)
-        events = self.latest_events = slice_bytes(data, at + _EVENTS_HEAD_BYTES, end)
+        events = self.latest_events = slice_bytes(data, at + EVENTS_HEAD_BYTES, end)
         self.position = position + len(events)
         for listener in self.listeners:
             listener(events, position)

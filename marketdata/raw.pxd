@@ -9,7 +9,7 @@ cdef extern from *:
         while (at + 4 < end) {
             const unsigned char *record = data + at;
             Py_ssize_t size = record[0] | record[1] << 8 | record[2] << 16 | (Py_ssize_t)record[3] << 24;
-            if (size <= 4 || size > end - at || (record[4] < 63 && kinds >> record[4] & 1)) break;
+            if (size <= 4 || size > end - at || (kinds >> (record[4] >> 3) & 1)) break;
             at += size;
         }
         return at;

@@ -7,7 +7,7 @@ def find_record(data: bytes, at: int, kinds: int) -> int:
     """From `at`, the start of the first record whose kind is a bit of `kinds`, or else the end of the whole records."""
     while at + 4 < len(data):
         size = int.from_bytes(data[at : at + 4], "little")
-        if size <= 4 or at + size > len(data) or kinds >> data[at + 4] & 1:
+        if size <= 4 or at + size > len(data) or kinds >> (data[at + 4] >> 3) & 1:
             break
         at += size
     return at

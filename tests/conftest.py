@@ -13,8 +13,8 @@ import cython_build
 from tests.support.exchange import STOCK, Exchange
 
 
-def pytest_configure(config):
-    if hasattr(config, "workerinput") or os.environ.get("TANEX_INTERPRETED", "") not in ("", "0"):
+def rebuild():
+    if "PYTEST_XDIST_WORKER" in os.environ or os.environ.get("TANEX_INTERPRETED", "") not in ("", "0"):
         return
     stamp = cython_build.ROOT / "engine/compiled.json"
     compiler = os.environ.get("CC") or sysconfig.get_config_var("CC")
@@ -23,6 +23,9 @@ def pytest_configure(config):
     ):
         subprocess.run([sys.executable, "setup.py", "-q", "build_ext", "--inplace"], cwd=cython_build.ROOT, check=True)
         assert stamp.exists(), "the hot path did not compile"
+
+
+rebuild()  # Now, and not in a hook: the conftest.py of a folder below may import the package before any hook runs.
 
 
 def pytest_report_header():

@@ -111,4 +111,4 @@ def _code(source: bytes, start: int, end: int) -> int:
 
 def _slot(slots: Slots, code: int, step: int) -> int:
     """Each step leaves the block, which the name's neighbours have mostly filled."""
-    return (code + step * (step + 1) // 2 * (_BLOCK + 1)) & slots.count - 1
+    return (code + (step * (step + 1) >> 1) * (_BLOCK + 1)) & slots.count - 1

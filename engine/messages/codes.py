@@ -2,6 +2,7 @@
 
 A command record is `kind session seq` and its fields: `session` is the FIX session's number and `seq` the MsgSeqNum
 that carried the command (0 if none did). The operator is session 0, and its `seq` comes back with the events.
+Every kind is under 32, so that it takes one byte.
 An event record is `kind time` and its fields. Its position, the count of event bytes before it, is its ExecID.
 """
 

@@ -3,6 +3,7 @@
 import struct
 
 HEAD = struct.Struct("<IB")
+HEAD_BYTES = 5
 
 # To the engine.
 COMMANDS = 1  # Command records. With none, it is a tick of the clock.
@@ -21,6 +22,7 @@ STANDBY, LEADER, STEPPING_DOWN = "standby", "leader", "stepping down"
 
 # The events' position, when the next timer is due, and how many COMMANDS frames the batch took in.
 EVENTS_HEAD = struct.Struct("<IBQqI")
+EVENTS_HEAD_BYTES = 25
 
 
 def frame(kind: int, body: bytes = b"") -> bytes:

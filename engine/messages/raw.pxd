@@ -9,16 +9,18 @@ cdef extern from *:
     #define RAW_INLINE static inline __attribute__((always_inline))
     #define RAW_CHECK(condition, failure) if (__builtin_expect(!(condition), 0)) { raw_range_error(); return failure; }
     #define RAW_SPAN(data, start, end) \
-        (PyBytes_CheckExact(data) && 0 <= (start) && (start) <= (end) && (end) <= Py_SIZE(data))
-    #define RAW_ROOM(buffer, at, size) (PyByteArray_CheckExact(buffer) && 0 <= (at) && (at) <= Py_SIZE(buffer) - (size))
+        ((data) != Py_None && 0 <= (start) && (start) <= (end) && (end) <= Py_SIZE(data))
+    #define RAW_ROOM(buffer, at, size) ((buffer) != Py_None && 0 <= (at) && (at) <= Py_SIZE(buffer) - (size))
     #define RAW_BYTES(data) ((unsigned char *)((PyBytesObject *)(data))->ob_sval)
     #define RAW_BUFFER(buffer) ((unsigned char *)((PyByteArrayObject *)(buffer))->ob_start)
-    #define RAW_LONGEST_NUMBER 9
-    #define RAW_MORE 0x8080808080808080ULL  /* In each byte of a number, the bit that says another follows. */
+    #define RAW_LONGEST_NUMBER 8
 
     static __attribute__((cold, noinline, unused)) void raw_range_error(void) {
         PyErr_SetString(PyExc_IndexError, "out of range");
     }
+
+    /* Unlike a store of bytes, a store of one of these can't change a buffer's size, which is then read only once. */
+    typedef unsigned long long raw_eight __attribute__((aligned(1)));
 
     RAW_INLINE uint64_t raw_load(const unsigned char *at, size_t size) {
         uint64_t word = 0;
@@ -42,19 +44,10 @@ cdef extern from *:
         return PyBytes_FromStringAndSize((char *)RAW_BUFFER(source) + start, end - start);
     }
 
-    /* Spreads 56 bits over eight bytes at once: a loop's length would be mispredicted for most quantities. */
     RAW_INLINE Py_ssize_t raw_put_number(PyObject *target, Py_ssize_t at, long long value) {
-        RAW_CHECK(value >= 0 && RAW_ROOM(target, at, RAW_LONGEST_NUMBER), -1)
-        unsigned char *to = RAW_BUFFER(target) + at;
-        if (value < 128) { *to = value; return at + 1; }
-        uint64_t word = value;
-        int more = (63 - __builtin_clzll(word)) * 37 >> 8;  /* Divided by 7. */
-        word = (word & 0xfffffff) | (word & 0xfffffff0000000) << 4;
-        word = (word & 0x3fff00003fff) | (word & 0xfffc0000fffc000) << 2;
-        word = (word & 0x7f007f007f007f) | (word & 0x3f803f803f803f80) << 1;
-        word |= RAW_MORE >> (64 - 8 * more);
-        memcpy(to, &word, 8);
-        to[8] = value >> 56;
+        RAW_CHECK((uint64_t)value >> 61 == 0 && RAW_ROOM(target, at, RAW_LONGEST_NUMBER), -1)
+        uint64_t word = value << 3, more = (63 ^ __builtin_clzll(word | 1)) >> 3;
+        *(raw_eight *)(RAW_BUFFER(target) + at) = word | more;
         return at + more + 1;
     }
 
@@ -65,7 +58,7 @@ cdef extern from *:
         const unsigned char *from = RAW_BYTES(source) + start;
         unsigned char *to = RAW_BUFFER(target) + at;
         if (size > 16) return raw_copy_bytes(target, raw_put_number(target, at, size), source, start, end);
-        *to++ = size;
+        *to++ = size << 3;
         if (size >= 8) { memcpy(to, from, 8); memcpy(to + size - 8, from + size - 8, 8); }
         else if (size >= 4) { memcpy(to, from, 4); memcpy(to + size - 4, from + size - 4, 4); }
         else if (size) { to[0] = from[0]; to[size / 2] = from[size / 2]; to[size - 1] = from[size - 1]; }
@@ -73,7 +66,7 @@ cdef extern from *:
     }
 
     RAW_INLINE Py_ssize_t raw_put_text(PyObject *target, Py_ssize_t at, PyObject *text) {
-        RAW_CHECK(PyBytes_CheckExact(text), -1)
+        RAW_CHECK(text != Py_None, -1)
         return raw_put_span(target, at, text, 0, Py_SIZE(text));
     }
 
@@ -89,40 +82,24 @@ cdef extern from *:
     }
 
     RAW_INLINE Py_ssize_t raw_number_end(PyObject *source, Py_ssize_t at) {
-        RAW_CHECK(RAW_SPAN(source, at, at + 1), -1)
-        const unsigned char *from = RAW_BYTES(source);
-        Py_ssize_t end = at;
-        if (from[at] < 128) return at + 1;
-        if (at + 8 <= Py_SIZE(source) && (~raw_load(from + at, 8) & RAW_MORE))
-            return at + (__builtin_ctzll(~raw_load(from + at, 8) & RAW_MORE) >> 3) + 1;
-        while (from[end] > 127) end++;  /* Bytes objects end in a zero. */
-        RAW_CHECK(end < Py_SIZE(source) && end - at < RAW_LONGEST_NUMBER, -1)
-        return end + 1;
+        RAW_CHECK(source != Py_None && (size_t)at < (size_t)Py_SIZE(source), -1)
+        return at + (RAW_BYTES(source)[at] & 7) + 1;
     }
 
     RAW_INLINE long long raw_number_at(PyObject *source, Py_ssize_t at) {
-        Py_ssize_t size = raw_number_end(source, at) - at;
-        if (size < 1) return -1;
-        const unsigned char *from = RAW_BYTES(source) + at;
-        uint64_t word = 0;
-        if (size == 1) return *from;
-        if (size > 8 || at + 8 > Py_SIZE(source)) {
-            while (size--) word = word << 7 | (from[size] & 127);
-            return word;
-        }
-        word = raw_load(from, 8) & ~0ULL >> (64 - 8 * size);
-        word = (word & 0x7f007f007f007f) | (word & 0x7f007f007f007f00) >> 1;
-        word = (word & 0x3fff00003fff) | (word & 0x3fff00003fff0000) >> 2;
-        return (word & 0xfffffff) | (word & 0xfffffff00000000) >> 4;
+        Py_ssize_t end = raw_number_end(source, at);
+        RAW_CHECK(0 < end && end <= Py_SIZE(source), -1)
+        if (end < 8) return raw_load(RAW_BYTES(source) + at, end - at) >> 3;
+        return raw_load(RAW_BYTES(source) + end - 8, 8) >> (67 - 8 * (end - at));  /* The eight bytes that it ends. */
     }
 
     RAW_INLINE long long raw_word_at(PyObject *words, Py_ssize_t index) {
-        RAW_CHECK(PyByteArray_CheckExact(words) && (size_t)index < (size_t)Py_SIZE(words) / 8, -1)
+        RAW_CHECK(words != Py_None && (size_t)index < (size_t)Py_SIZE(words) / 8, -1)
         return raw_load(RAW_BUFFER(words) + index * 8, 8);
     }
 
     RAW_INLINE Py_ssize_t raw_put_word(PyObject *words, Py_ssize_t index, long long value) {
-        RAW_CHECK(value >= 0 && PyByteArray_CheckExact(words) && (size_t)index < (size_t)Py_SIZE(words) / 8, -1)
+        RAW_CHECK(value >= 0 && words != Py_None && (size_t)index < (size_t)Py_SIZE(words) / 8, -1)
         memcpy(RAW_BUFFER(words) + index * 8, &value, 8);
         return index + 1;
     }
@@ -136,13 +113,14 @@ cdef extern from *:
             hash = (hash ^ raw_load(from + start, 8)) * odd;
             hash ^= hash >> 32;
         }
-        while (start < end) rest = rest << 8 | from[start++];
+        if (end >= 8 && start < end) rest = raw_load(from + end - 8, 8) >> (64 - 8 * (end - start));
+        else for (int shift = 0; start < end; shift += 8) rest |= (uint64_t)from[start++] << shift;
         hash = (hash ^ rest) * odd;
         return (hash ^ hash >> 32) * odd >> 33;
     }
 
     RAW_INLINE int raw_equals_span(PyObject *text, PyObject *source, Py_ssize_t start, Py_ssize_t end) {
-        RAW_CHECK(PyBytes_CheckExact(text) && RAW_SPAN(source, start, end), -1)
+        RAW_CHECK(text != Py_None && RAW_SPAN(source, start, end), -1)
         return Py_SIZE(text) == end - start && !memcmp(RAW_BYTES(text), RAW_BYTES(source) + start, end - start);
     }
     """

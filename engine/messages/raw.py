@@ -20,13 +20,12 @@ def slice_buffer(source: bytearray, start: int, end: int) -> bytes:
 
 
 def put_number(target: bytearray, at: int, value: int) -> int:
-    """LEB128, so never negative."""
-    while value > 127:
-        target[at] = value & 127 | 128
-        value >>= 7
-        at += 1
-    target[at] = value
-    return at + 1
+    """From 0 up to 2**61, times 8, plus the count of its bytes after the first; the lowest byte comes first."""
+    if not 0 <= value < 1 << 61:
+        raise IndexError("out of range")
+    more = (value.bit_length() + 2) >> 3
+    target[at : at + more + 1] = (value << 3 | more).to_bytes(more + 1, "little")
+    return at + more + 1
 
 
 def put_span(target: bytearray, at: int, source: bytes, start: int, end: int) -> int:
@@ -48,18 +47,13 @@ def size_at(source: bytes, at: int) -> int:
 
 
 def number_at(source: bytes, at: int) -> int:
-    value = shift = 0
-    while source[at] > 127:
-        value |= (source[at] & 127) << shift
-        at += 1
-        shift += 7
-    return value | source[at] << shift
+    if (end := number_end(source, at)) > len(source):
+        raise IndexError("out of range")
+    return int.from_bytes(source[at:end], "little") >> 3
 
 
 def number_end(source: bytes, at: int) -> int:
-    while source[at] > 127:
-        at += 1
-    return at + 1
+    return at + (source[at] & 7) + 1
 
 
 def word_at(words: bytearray, index: int) -> int:

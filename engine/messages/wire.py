@@ -1,5 +1,5 @@
 # compiled
-"""Records on the wire: a 4-byte size, then a kind and fields. A number is LEB128; a text is a number and bytes."""
+"""Records on the wire: a 4-byte size, then a kind and fields. A number takes 1 to 8 bytes; a text is a number and bytes."""
 
 from engine.messages.raw import (
     number_at,
@@ -12,7 +12,7 @@ from engine.messages.raw import (
     slice_bytes,
 )
 
-_LONGEST_NUMBER = 10
+_LONGEST_NUMBER = 8
 _FIRST_CAPACITY = 1 << 16
 _KEPT_CAPACITY = 1 << 22
 
@@ -102,9 +102,9 @@ class Reader:
         return True
 
     def number(self) -> int:
-        value = number_at(self.data, self.at)
-        self.at = number_end(self.data, self.at)
-        return value
+        data, at = self.data, self.at
+        self.at = number_end(data, at)
+        return number_at(data, at)
 
     def text(self) -> bytes:
         start = self.span()

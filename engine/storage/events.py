@@ -1,3 +1,4 @@
+# compiled
 """Write and check the event log. Since the latest snapshot it is only a cache: recovery writes that part again."""
 
 import os
@@ -15,9 +16,17 @@ BUFFER_BYTES = 1 << 17
 class EventWriter:
     """Buffered, because whoever reads the log first asks the engine how far it goes."""
 
+    position: int
+    path: Path
+    _folder: Path
+    _file: int
+    _first: int
+    _written: int
+    _pending: list[bytes]
+
     def __init__(self, data: Path, position: int) -> None:
         self._folder = data / "events"
-        self._pending: list[bytes] = []
+        self._pending = []
         self.position = self._written = position
         for first, path in eventlog.segments(self._folder).items():
             if first >= position:

@@ -1,3 +1,4 @@
+# compiled
 """The exchange as a numbered series of batches: making the next one, and rebuilding the state from stored ones."""
 
 import struct
@@ -8,7 +9,7 @@ from typing import Self
 
 from engine.exchange import Exchange
 from engine.storage import files, journal, snapshot
-from engine.storage.rehearsal import rehearsed
+from engine.storage.rehearsal import IMPORT_MARK, rehearsed
 
 SNAPSHOT_HEADER = b"tanex snapshot 1"
 _SNAPSHOT = struct.Struct("<QI")  # The latest batch in it, and the checksum of the rest.
@@ -23,6 +24,8 @@ def snapshots(data: Path) -> dict[int, Path]:
 
 
 class History:
+    exchange: Exchange
+
     def __init__(self, exchange: Exchange | None = None) -> None:
         self.exchange = exchange or Exchange()
 
@@ -37,7 +40,8 @@ class History:
     def extend(self, commands: bytes, time: int, wall: int) -> tuple[bytes, bytes]:
         """The next batch's journal record and its events, which nobody may see until the record is safe."""
         exchange = self.exchange
-        commands = rehearsed(exchange, commands, time, wall)
+        if IMPORT_MARK in commands:
+            commands = rehearsed(exchange, commands, time, wall)
         events = exchange.apply_batch(commands, time, wall)
         return journal.encode(exchange.market.batch, time, wall, exchange.digest, commands), events
 

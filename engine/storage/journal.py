@@ -1,3 +1,4 @@
+# compiled
 """The journal: every batch of commands, in segments named after their first batch.
 
 A record is `size, body checksum, checksum of those two` and a body: `batch, time, wall, digest` and the commands.
@@ -63,10 +64,16 @@ def segments(data: Path, archived: bool = False) -> dict[int, Path]:
 
 
 class Segment:
+    first: int
+    path: Path
+    is_last: bool
+    offset: int  # Of the latest record read.
+    end: int
+    torn_bytes: int = 0
+
     def __init__(self, first: int, path: Path, is_last: bool) -> None:
         self.first, self.path, self.is_last = first, path, is_last
-        self.offset = self.end = len(HEADER)  # Of the latest record read.
-        self.torn_bytes = 0
+        self.offset = self.end = len(HEADER)
 
     def batches(self) -> Iterator[Batch]:
         data, number = files.read_whole(self.path, HEADER), self.first
@@ -89,6 +96,13 @@ class Segment:
 
 class Journal:
     """Appends to the newest segment. With `fsync`, a record is on the disk when `append` returns."""
+
+    first: int
+    path: Path
+    size: int
+    _folder: Path
+    _file: int
+    _fsync: bool
 
     def __init__(self, data: Path, first: int, size: int, fsync: bool) -> None:
         self._folder, self._fsync = data / "journal", fsync

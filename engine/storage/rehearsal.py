@@ -19,13 +19,11 @@ from engine.messages.lifetime import die_with_parent
 from engine.messages.vocabulary.imports import MAX_FAULTS, ImportRows
 from engine.messages.wire import Reader, Writer
 
-_MARK = pack(ImportRows.NAME)
+IMPORT_MARK = pack(ImportRows.NAME)  # A batch without these bytes has nothing to rehearse.
 
 
 def rehearsed(exchange: Exchange, batch: bytes, time: int, wall: int) -> bytes:
     """The batch as it is to be applied and journalled."""
-    if _MARK not in batch:
-        return batch
     reader, out, done, at = Reader(batch), Writer(), b"", 0
     while reader.advance_to(NAMED):
         session, seq = reader.number(), reader.number()

@@ -1,3 +1,4 @@
+# compiled
 """One data folder in use: recovery at start, then the journal, the event log and snapshots."""
 
 import gc
@@ -9,7 +10,10 @@ from pathlib import Path
 
 from engine.messages import eventlog
 from engine.messages.lifetime import die_with_parent
-from engine.storage import archive, events, files, history, journal
+from engine.storage import archive, files
+from engine.storage.events import EventWriter, check_digests, check_sizes
+from engine.storage.history import History, snapshots
+from engine.storage.journal import Journal, Segment, segments
 
 log = logging.getLogger("engine")
 
@@ -22,43 +26,52 @@ class Options:
 
 
 class Store:
+    data: Path
+    history: History
+    journal: Journal
+    events: EventWriter
+    after_snapshot: Callable[[Path], None]  # Runs in the snapshot's own process.
+    _options: Options
+    _roll_at: int  # The size of journal at which a snapshot is due.
+    _snapshot_wanted: bool = False
+    _snapshot_process: int = 0
+
     def __init__(self, data: Path, options: Options) -> None:
         """Recovers. If anything is damaged, it raises StorageError and the journal and snapshots stay as they are."""
         self.data, self._options = data, options
         for draft in (*data.glob("snapshots/partial-*"), *data.glob("archive/partial-*")):
             draft.unlink()
-        newest = max(history.snapshots(data).values(), default=None)
-        self.history = history.History.load(newest) if newest else history.History()
+        newest = max(snapshots(data).values(), default=None)
+        self.history = History.load(newest) if newest else History()
         self._roll_at = max(options.snapshot_bytes, newest.stat().st_size if newest else 0)
-        self._snapshot_wanted, self._snapshot_process = False, 0
-        self.after_snapshot: Callable[[Path], None] = lambda path: None  # Runs in the snapshot's own process.
+        self.after_snapshot = lambda path: None
         self._check_events()
-        self.events = events.EventWriter(data, self.history.position)
+        self.events = EventWriter(data, self.history.position)
         self.journal = self._replay()
         self.history.exchange.market.snapshot_due = False
 
     def _check_events(self) -> None:
         """The latest closed segment is read in full. Reading them all would make starting slower day by day."""
         position = self.history.position
-        events.check_sizes(self.data, position)
+        check_sizes(self.data, position)
         closed = [item for item in eventlog.segments(self.data / "events").items() if item[0] < position]
         for first, path in closed[-1:]:
-            events.check_digests(path, position - first)
+            check_digests(path, position - first)
 
-    def _replay(self) -> journal.Journal:
-        stored, last, saved = journal.segments(self.data), None, self.history.batch
+    def _replay(self) -> Journal:
+        stored, last, saved = segments(self.data), None, self.history.batch
         for first, path in stored.items():
             self.events.roll()
-            last = journal.Segment(first, path, is_last=first == max(stored))
+            last = Segment(first, path, is_last=first == max(stored))
             self.history.replay_segment(last, self.events.append)
         self.events.flush()
         if last and last.torn_bytes:
             log.warning("dropped a torn last record", extra={"file": last.path, "offset": last.end})
         if last and last.first > saved:
-            return journal.Journal(self.data, last.first, last.end, self._options.fsync)
+            return Journal(self.data, last.first, last.end, self._options.fsync)
         if saved:  # A segment is started before each snapshot is, so it has been lost.
             raise files.StorageError(f"{self.data / 'journal'} has no segment that starts at batch {saved + 1}")
-        return journal.Journal(self.data, 1, 0, self._options.fsync)
+        return Journal(self.data, 1, 0, self._options.fsync)
 
     def commit(self, record: bytes, batch_events: bytes) -> None:
         self.journal.append(record)
@@ -93,8 +106,8 @@ class Store:
         if os.waitpid(self._snapshot_process, os.WNOHANG)[0]:
             self._snapshot_process = 0
             # Saving a large state again is not worth it until the journal has grown by as much.
-            sizes = [path.stat().st_size for path in history.snapshots(self.data).values()]
-            self._roll_at = max([self._options.snapshot_bytes, *sizes[-1:]])
+            sizes = [path.stat().st_size for path in snapshots(self.data).values()]
+            self._roll_at = max(self._options.snapshot_bytes, sizes[-1] if sizes else 0)
 
     def _start_snapshot(self) -> None:
         """A forked copy saves the state, so trading pauses only for the fork."""

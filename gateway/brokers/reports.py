@@ -19,7 +19,7 @@ from engine.messages.wire import Reader
 from gateway.fix.builder import Builder
 from gateway.fix.codes import METHOD
 from gateway.fix.message import encode
-from gateway.fix.raw import cut, holds
+from gateway.fix.raw import cut, holds, put_decimal_field, put_letter_field, put_number_field
 from gateway.translation.news import news
 from gateway.translation.table import RENDERERS
 
@@ -73,36 +73,18 @@ def write_gap_fill(out: Builder, seq: int, next_seq: int, now: int) -> None:
 def write_report(out: Builder, delivery: Delivery, event: Reader, again_at: int) -> None:
     """An ExecutionReport from the record of an `OrderEvent`, which the reader has just moved to."""
     data = event.data
-    kind: int = event.kind
     _begin(out, b"8", delivery, again_at)
     time = event.number()
     out.number(37, event.number())
     _write_ids(out, event)
     out.number(17, delivery.event)
-    out.letter(150, b" 0F45CI"[kind])
+    out.letter(150, b" 0F45CI"[event.kind])
     _copy(out, 1, event)
     _copy(out, 55, event)
     method = event.span()
     if not (event.at - method == 10 and holds(data, method, b"continuous")):
         out.span(METHOD, data, method, event.at)
-    out.number(54, event.number())
-    out.letter(59, b"0034"[event.number()])
-    out.letter(39, b"80124C"[event.number()])
-    out.letter(40, ord("2"))
-    out.decimal(44, event.number())
-    out.number(38, event.number())
-    filled_qty = event.number()
-    out.number(14, filled_qty)
-    out.number(151, event.number())
-    filled_value: int = event.number() * PRICE_PER_FEN
-    out.decimal(6, (filled_value + filled_qty // 2) // filled_qty if filled_qty else 0)
-    qty, trade_price, trade_id, fee = event.number(), event.number(), event.number(), event.number()
-    if kind == FILLED:
-        out.number(32, qty)
-        out.decimal(31, trade_price)
-        out.number(527, trade_id)
-        out.decimal(12, fee * PRICE_PER_FEN)
-        out.letter(13, ord("3"))
+    _write_figures(out, event)
     out.time(60, time)
     reason = event.span()
     if reason < event.at:
@@ -129,6 +111,38 @@ def _write_ids(out: Builder, event: Reader) -> None:
         out.span(11, event.data, start, end)
         if event.kind == ORDER_STATUS:
             out.span(790, event.data, new_start, event.at)
+
+
+def _write_figures(out: Builder, event: Reader) -> None:
+    """Straight into the buffer, where the C compiler can spell each tag beforehand."""
+    data = out.data
+    at = put_number_field(data, out.size, 54, event.number())
+    at = put_letter_field(data, at, 59, b"0034"[event.number()])
+    at = put_letter_field(data, at, 39, b"80124C"[event.number()])
+    at = put_letter_field(data, at, 40, ord("2"))
+    at = put_decimal_field(data, at, 44, event.number())
+    at = put_number_field(data, at, 38, event.number())
+    filled_qty = event.number()
+    at = put_number_field(data, at, 14, filled_qty)
+    at = put_number_field(data, at, 151, event.number())
+    mean_price = _mean_price(event.number(), filled_qty)
+    qty, trade_price, trade_id, fee = event.number(), event.number(), event.number(), event.number()
+    if event.kind == FILLED:
+        at = put_number_field(data, at, 32, qty)
+        at = put_decimal_field(data, at, 31, trade_price)
+        at = put_number_field(data, at, 527, trade_id)
+        at = put_decimal_field(data, at, 12, fee * PRICE_PER_FEN)
+        at = put_letter_field(data, at, 13, ord("3"))
+    out.size = at
+    out.decimal(6, mean_price)
+
+
+def _mean_price(amount: int, qty: int) -> int:
+    """In two steps, because the amount of a sale far above its limit may not fit in 64 bits as a price."""
+    if qty == 0:
+        return 0
+    whole = amount // qty
+    return whole * PRICE_PER_FEN + ((amount - whole * qty) * PRICE_PER_FEN + (qty >> 1)) // qty
 
 
 def _copy(out: Builder, tag: int, event: Reader) -> None:

@@ -54,7 +54,8 @@ def _lines() -> Iterator[str]:
     yield "\n## Reasons for a refusal\n\n| Reason | Meaning |\n|---|---|"
     for code, reason in sorted(REASONS.items()):
         yield f"| `{code}` | {reason.meaning} |"
-    yield "\n## Parameters\n\nA [rulebook's file](venues.md) or `list` sets these. The values shown apply if neither does."
+    yield "\n## Parameters\n"
+    yield "A [rulebook's file](venues.md) or `list` sets these. The values shown apply if neither does."
     for group in sorted(Rules.GROUPS, key=lambda group: (group.__name__ != "MarketRules", group.__name__)):
         yield f"\n{inspect.cleandoc(group.__doc__ or '')}\n\n{_keys(group)}".replace(r"\|", "|")
 

@@ -3,7 +3,18 @@
 
 from gateway.fix.codes import SOH
 from gateway.fix.message import time_value
-from gateway.fix.raw import buffer_checksum, cut_buffer, move, put_byte, put_digits, put_number, put_span
+from gateway.fix.raw import (
+    buffer_checksum,
+    cut_buffer,
+    move,
+    put_byte,
+    put_decimal_field,
+    put_digits,
+    put_letter_field,
+    put_number,
+    put_number_field,
+    put_span,
+)
 
 _FIRST_CAPACITY = 1 << 12
 _KEPT_CAPACITY = 1 << 20
@@ -51,19 +62,13 @@ class Builder:
             self._stamp(122, first_sent, self.other)
 
     def letter(self, tag: int, value: int) -> None:
-        data = self.data
-        self.size = put_byte(data, put_byte(data, put_number(data, self.size, tag, ord("=")), value), SOH)
+        self.size = put_letter_field(self.data, self.size, tag, value)
 
     def number(self, tag: int, value: int) -> None:
-        data = self.data
-        self.size = put_number(data, put_number(data, self.size, tag, ord("=")), value, SOH)
+        self.size = put_number_field(self.data, self.size, tag, value)
 
     def decimal(self, tag: int, ten_thousandths: int) -> None:
-        """With two decimals, or up to four if it needs them."""
-        data = self.data
-        at = put_number(data, put_number(data, self.size, tag, ord("=")), ten_thousandths // 10_000, ord("."))
-        at = put_digits(data, at, ten_thousandths, 4)
-        self.size = put_byte(data, at if ten_thousandths % 10 else at - 1 if ten_thousandths % 100 else at - 2, SOH)
+        self.size = put_decimal_field(self.data, self.size, tag, ten_thousandths)
 
     def time(self, tag: int, unix_ms: int) -> None:
         self._stamp(tag, unix_ms, self.other)
@@ -84,9 +89,11 @@ class Builder:
         data = self.data
         body: int = self.start + _BODY_AT
         length: int = self.size - body
+        digits: int = 3
         if not 100 <= length <= 999:
-            self.size = move(data, body + len(str(length)) - 3, body, self.size)
-        put_number(data, self.start + _LENGTH_AT, length, SOH)
+            digits = len(str(length))
+            self.size = move(data, body + digits - 3, body, self.size)
+        put_byte(data, put_digits(data, self.start + _LENGTH_AT, length, digits), SOH)
         total = buffer_checksum(data, self.start, self.size)
         self.size = put_byte(data, put_digits(data, put_number(data, self.size, 10, ord("=")), total, 3), SOH)
 

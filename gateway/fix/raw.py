@@ -62,7 +62,7 @@ def put_byte(buffer: bytearray, at: int, byte: int) -> int:
 
 
 def put_number(buffer: bytearray, at: int, value: int, then: int) -> int:
-    """A number that is not negative, and the byte after it."""
+    """A number that is not negative, and the byte after it. In C, a few bytes past them may be overwritten."""
     text = b"%d%c" % (value, then)
     return put_span(buffer, at, text, 0, len(text))
 
@@ -70,6 +70,20 @@ def put_number(buffer: bytearray, at: int, value: int, then: int) -> int:
 def put_digits(buffer: bytearray, at: int, value: int, size: int) -> int:
     """The last `size` digits of a number that is not negative."""
     return put_span(buffer, at, b"%0*d" % (size, value % 10**size), 0, size)
+
+
+def put_letter_field(buffer: bytearray, at: int, tag: int, letter: int) -> int:
+    return put_byte(buffer, put_byte(buffer, put_number(buffer, at, tag, ord("=")), letter), 1)
+
+
+def put_number_field(buffer: bytearray, at: int, tag: int, value: int) -> int:
+    return put_number(buffer, put_number(buffer, at, tag, ord("=")), value, 1)
+
+
+def put_decimal_field(buffer: bytearray, at: int, tag: int, value: int) -> int:
+    """From ten-thousandths: with two decimals, or up to four if it needs them."""
+    text = (b"%d=%d.%04d" % (tag, *divmod(value, 10_000))).removesuffix(b"0").removesuffix(b"0") + b"\x01"
+    return put_span(buffer, at, text, 0, len(text))
 
 
 def move(buffer: bytearray, at: int, start: int, end: int) -> int:

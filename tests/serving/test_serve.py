@@ -129,8 +129,8 @@ def test_the_real_clock_refuses_at_and_fires_timers_unprompted(tmp_path):
 
 def test_a_configuration_file_sets_the_options_and_flags_outrank_it(tmp_path):
     exchange, config = Exchange(tmp_path), tmp_path / "tanex.toml"
-    settings = f'# 配置\r\nData = "data"\r\nfix = "127.0.0.1:{free_port()}"\r\nmqtt = "off"\r\nweb = "off"\r\ncomp-id = "X"\r\n'
-    config.write_bytes(settings.encode("gbk"))
+    lines = ["# 配置", 'Data = "data"', f'fix = ":{free_port()}"', 'mqtt = "off"', 'web = "off"', 'comp-id = "X"']
+    config.write_bytes("\r\n".join(lines).encode("gbk"))
     exchange.command = [*TANEX, "serve", "--config", str(config), "--fix", f"127.0.0.1:{exchange.fix}"]
     with exchange:
         assert f"fix=127.0.0.1:{exchange.fix} mqtt=off" in exchange.log

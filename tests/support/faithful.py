@@ -50,7 +50,8 @@ class FaithfulBroker(Broker):
     def recover(self):
         """Log on without a reset, and close the gaps both ways."""
         self.connect().send("A", (98, 0), (108, 30), (553, self.comp_id), (554, self.password))
-        assert (logon := self.take()) and logon[35] == "A", logon
+        logon = self.take()
+        assert logon and logon[35] == "A", logon
         while self.filled_to in self.numbers:
             self.filled_to += 1
         if self.filled_to < int(logon[34]):
