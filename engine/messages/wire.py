@@ -1,5 +1,5 @@
 # compiled
-"""Records on the wire: a 4-byte size, then a kind and fields. A number takes 1 to 8 bytes; a text is a number and bytes."""
+"""Records on the wire: a 4-byte size, a kind and fields. A number takes 1 to 8 bytes; a text is a length and bytes."""
 
 from engine.messages.raw import (
     number_at,
