@@ -9,11 +9,14 @@ needs no code of its own to be saved, and moving a class or compiling it changes
 An attribute added in a later release needs a default on its class. Loading runs no code named by the file.
 """
 
+import functools
 import gc
 import io
+import itertools
+import operator
 import sys
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from types import GetSetDescriptorType
 from typing import Any
 
@@ -88,7 +91,8 @@ class _Dumper:
             return msgpack.ExtType(_BLANK, kind.__name__.encode())
         if kind not in self._known:
             raise TypeError(f"a snapshot can't hold a {kind.__name__}")
-        reference = self._references[id(value)] = msgpack.ExtType(_OBJECT, len(self.objects).to_bytes(4, "little"))
+        reference = msgpack.ExtType._make((_OBJECT, len(self.objects).to_bytes(4, "little")))  # Without its checks.
+        self._references[id(value)] = reference
         self.objects.append(value)
         return reference
 
@@ -98,16 +102,20 @@ def dump(market: Market) -> bytes:
     dumper, body = _Dumper(), io.BytesIO()
     pack = dumper.packer().pack
     pack(market)
-    declared: dict[type, tuple[str, ...]] = {}
+    declared: Callable[[type], tuple[str, ...]] = functools.cache(_attributes)
     layouts: dict[tuple[type, tuple[str, ...]], int] = {}
+    by_class: dict[type, tuple[int, Callable[[Any], Any]]] = {}  # Objects of a compiled class are all alike.
     layout_of = []
     for each in dumper.objects:  # It grows as references are met.
-        cls = type(each)
-        names = declared.get(cls) or declared.setdefault(cls, _attributes(cls))
-        if hasattr(each, "__dict__"):
-            names = tuple(sorted({*names, *vars(each)}))
-        layout_of.append(layouts.setdefault((cls, names), len(layouts)))
-        body.write(pack([getattr(each, name, None) for name in names]))
+        if known := by_class.get(cls := type(each)):
+            layout, row = known[0], [*known[1](each)]
+        else:
+            names = tuple(sorted({*declared(cls), *getattr(each, "__dict__", ())}))
+            layout, row = layouts.setdefault((cls, names), len(layouts)), [getattr(each, name, None) for name in names]
+            if len(names) > 1 and not hasattr(each, "__dict__"):
+                by_class[cls] = layout, operator.attrgetter(*names)
+        layout_of.append(layout)
+        body.write(pack(row))
     return dumper.pack([[[_class_name(cls), [*names]] for cls, names in layouts], layout_of]) + body.getvalue()
 
 
@@ -140,9 +148,12 @@ def load(data: bytes) -> Market:
         by_name: dict[str, Any] = {_class_name(cls): cls for cls in state_classes()}
         classes = [by_name[name] for name, _ in layouts]
         objects += [classes[layout].__new__(classes[layout]) for layout in layout_of]
+        names_of = [[sys.intern(name) for name in names] for _, names in layouts]
         for each, layout, row in zip(objects, layout_of, values, strict=True):
-            for name, value in zip(layouts[layout][1], row, strict=True):
-                object.__setattr__(each, name, value)
+            if hasattr(each, "__dict__"):  # Even of a frozen dataclass.
+                vars(each).update(zip(names_of[layout], row, strict=True))
+            else:
+                any(map(setattr, itertools.repeat(each), names_of[layout], row))  # A loop that runs in C.
     finally:
         if collecting:
             gc.enable()

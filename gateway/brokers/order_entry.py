@@ -8,7 +8,7 @@ from engine.messages.codes import CANCEL, DAY, FOK, IOC, ORDER, REPLACE
 from engine.messages.limits import MAX_NAME_BYTES, MAX_PRICE, MAX_QTY
 from engine.messages.units import PRICE_PLACES
 from engine.messages.wire import Writer
-from gateway.fix.codes import METHOD
+from gateway.fix.codes import METHOD, OFFER_ID
 from gateway.fix.scanner import Scanner
 from gateway.fix.values import scaled
 
@@ -16,7 +16,9 @@ from gateway.fix.values import scaled
 def write_request(scanner: Scanner, out: Writer, session: int, seq: int) -> bool:
     """False, with nothing written, if the message has to be translated."""
     letter: int = scanner.type_letter
-    if letter not in (ord("D"), ord("F"), ord("G")) or scanner.letter(97) == ord("Y") or scanner.find(METHOD):
+    if letter not in (ord("D"), ord("F"), ord("G")) or scanner.letter(97) == ord("Y"):
+        return False
+    if scanner.find(METHOD) or scanner.find(OFFER_ID):
         return False
     size: int = out.size
     out.begin(ORDER if letter == ord("D") else CANCEL if letter == ord("F") else REPLACE)

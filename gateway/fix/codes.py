@@ -8,6 +8,7 @@ EPOCH_MS = 719_528 * 86_400_000  # From the year 0 to 1970.
 
 SOH = 1
 METHOD = 5001
+OFFER_ID = 5101
 CANCEL_ON_DISCONNECT = 5002
 
 # What a scan finds.

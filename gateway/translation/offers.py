@@ -18,12 +18,12 @@ from engine.messages.vocabulary.offers import (
     PlaceBid,
     WatchOffers,
 )
-from gateway.fix.codes import METHOD
+from gateway.fix.codes import METHOD, OFFER_ID
 from gateway.fix.message import time_value
 from gateway.translation.request import Reply, Request
 from gateway.translation.table import EVERYONE, incoming, outgoing
 
-OFFER_ID, RESERVE, FREE_MINUTES, EXTEND_MINUTES, DAYS, PRIORITY, PHASE = range(5101, 5108)
+RESERVE, FREE_MINUTES, EXTEND_MINUTES, DAYS, PRIORITY, PHASE = range(5102, 5108)
 BEST_PRICE, BID_COUNT, LIMIT_DOWN, LIMIT_UP, OFFER_COUNT = range(5108, 5113)
 
 # ExecType and OrdStatus. A request that has been granted is done, so that no client keeps it as an open order.

@@ -3,7 +3,7 @@
 from engine.messages import codes
 from engine.messages.reasons import INVALID, NOT_ALLOWED
 from engine.messages.vocabulary.orders import Cancel, CancelAll, CancelledAll, NewOrder, Rejected, Replace, ShowOrder
-from gateway.fix.codes import METHOD
+from gateway.fix.codes import METHOD, OFFER_ID
 from gateway.fix.message import Fields, time_value
 from gateway.translation.refusals import explain
 from gateway.translation.request import Reply, Request
@@ -29,6 +29,8 @@ def _time_in_force(request: Request, default: int) -> int:
 def new_order(request: Request) -> NewOrder:
     if request.get(METHOD) not in (b"", b"continuous"):
         raise INVALID(f"TradingMethod ({METHOD}): there is no method {request.text(METHOD)[:64]!r}")
+    if OFFER_ID in request:  # Meant as a bid, it must not trade in the book.
+        raise INVALID(f"OfferID ({OFFER_ID}) needs TradingMethod ({METHOD}): bid, enroll or extend")
     return NewOrder(
         price=_limit_price(request),
         id=request.name(11),

@@ -308,3 +308,9 @@ def test_following_offers_stops_on_request_or_with_the_connection(venue):
     s.offer("fixed", "F", "CCER", 50, 21)
     a.has_heard_nothing()
     b.has_heard_nothing()
+
+
+def test_a_bid_without_its_method_stays_out_of_the_book(exchange):
+    with Broker(exchange.fix, "M1") as broker:
+        broker.order("b", "A", "buy", 1, 40, (5101, "LOT1"))
+        assert "TradingMethod (5001)" in broker.expect("8", {150: "8"})[58]
