@@ -10,7 +10,7 @@ from pathlib import Path
 
 from engine.messages import eventlog
 from engine.messages.lifetime import die_with_parent
-from engine.storage import archive, files
+from engine.storage import archive, files, memory
 from engine.storage.events import EventWriter, check_digests, check_sizes
 from engine.storage.history import History, snapshots
 from engine.storage.journal import Journal, Segment, segments
@@ -33,6 +33,7 @@ class Store:
     after_snapshot: Callable[[Path], None]  # Runs in the snapshot's own process.
     _options: Options
     _roll_at: int  # The size of journal at which a snapshot is due.
+    _day: int
     _snapshot_wanted: bool = False
     _snapshot_process: int = 0
 
@@ -49,6 +50,7 @@ class Store:
         self.events = EventWriter(data, self.history.position)
         self.journal = self._replay()
         self.history.exchange.market.snapshot_due = False
+        self._day = self.history.exchange.market.today
 
     def _check_events(self) -> None:
         """The latest closed segment is read in full. Reading them all would make starting slower day by day."""
@@ -83,6 +85,9 @@ class Store:
         if market.snapshot_due or self.journal.size > self._roll_at:
             market.snapshot_due, self._snapshot_wanted = False, True
             self._roll()
+            if self._day != market.today:  # The state is small now, so this is quick.
+                self._day = market.today
+                memory.release()
         if self._snapshot_process:
             self._reap()
         if self._snapshot_wanted and not self._snapshot_process:
