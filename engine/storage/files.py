@@ -27,12 +27,14 @@ def numbered(folder: Path, suffix: str) -> dict[int, Path]:
 
 
 def read_whole(path: Path, header: bytes) -> bytes:
-    """A file that was cut short within its header reads as empty."""
+    """A file reads as empty if a crash came while its header was written, which may leave zeros in place of it."""
     try:
         data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise damaged(path, 0, str(error)) from None
-    if not header.startswith(data[: len(header)]):
+    if len(data) <= len(header) and header.startswith(data.rstrip(b"\0")):
+        return b""
+    if not data.startswith(header):
         wanted = header.rstrip(b"\n\0").decode()
         raise damaged(path, 0, f"it does not start with {wanted!r}; a later version of tanex may have written it")
     return data

@@ -24,7 +24,7 @@ from tests.storage.disk import Crash, Disk
 from tests.support.exchange import STOCK
 
 POINTS_PER_SEED = 10
-SEEDS = range(int(os.environ.get("TANEX_CRASH_POINTS", "60")) // POINTS_PER_SEED)
+SEEDS = range(int(os.environ.get("TANEX_CRASH_POINTS", "150")) // POINTS_PER_SEED)
 
 
 @functools.cache
