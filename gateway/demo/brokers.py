@@ -14,7 +14,7 @@ from gateway.client.errors import Disconnected
 from gateway.client.session import Session
 from gateway.client.wire import Fields, Message, timestamp
 from gateway.demo.market import BOOKS, BROKERS, BUYERS, SELLERS, Product
-from gateway.fix.codes import METHOD
+from gateway.fix.codes import METHOD, OFFER_ID
 from gateway.settings import Settings
 from gateway.translation import offers as tags
 
@@ -107,7 +107,7 @@ class Brokers:
             if message[150] == "0" and message.get(METHOD) in ("auction", "public") and name in SELLERS:
                 self._ask(f"approve id={message[11]}")
             elif message[150] == "A" and message.get(METHOD) == "enroll":
-                self._ask(f"admit offer={message[tags.OFFER_ID]} account={name}")
+                self._ask(f"admit offer={message[OFFER_ID]} account={name}")
         elif message[35] == "6" and name == BUYERS[0]:
             self._hear_offer(message)
         elif message[35] == "U65" and name == BUYERS[0]:
@@ -158,7 +158,7 @@ class Brokers:
         elif is_new and offer[tags.PHASE] == "enrolling":
             for name in BUYERS:
                 terms: Fields = [(1, name), (55, offer[55]), (54, _BUY), (40, 2)]
-                enrolment: Fields = [(METHOD, "enroll"), (tags.OFFER_ID, id), (60, timestamp())]
+                enrolment: Fields = [(METHOD, "enroll"), (OFFER_ID, id), (60, timestamp())]
                 self._send(name, "D", [(11, self._id()), *terms, *enrolment])
 
     def _bid(self, product: Product, offer: Message) -> None:
@@ -169,7 +169,7 @@ class Brokers:
             qty = min(qty, 100 * self._chance.randint(2, 15))
             price += product.tick * self._chance.randint(0, 20) * (method != "fixed")
         if offer[tags.PHASE] != "enrolling" and (method == "fixed" or price <= product.price(10)):
-            more: Fields = [(METHOD, "bid"), (tags.OFFER_ID, offer[23])]
+            more: Fields = [(METHOD, "bid"), (OFFER_ID, offer[23])]
             self._order(self._chance.choice(BUYERS), self._id(), product, _BUY, qty, price, more)
 
     def _post_intent(self, product: Product) -> None:
